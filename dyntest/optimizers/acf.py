@@ -2,6 +2,7 @@
 
 Choices where the paper is silent or the box is not its own:
 - Diversity is measured on the members' memories, and the chosen populations take their turns best first.
+- DE is synchronous, and a trial that leaves the box stops halfway to the wall, as in the first author's mDE.
 - The life cycle only moves forward. Otherwise a tracker would become an explorer whenever more trackers shrink the
   thresholds, although there is meant to be one explorer.
 - The deactivation threshold is a share of the box's side, which gives the paper's 0.05 on its box. Until trackers
@@ -15,7 +16,7 @@ import numpy as np
 
 from dyntest.compiler import compiled, part, remove_at, struct
 from dyntest.optimizers.builtin import MAX_SIZE, Builtin, setting
-from dyntest.optimizers.parts.de import de_step
+from dyntest.optimizers.parts.de import synchronous_de_step
 from dyntest.optimizers.parts.detection import change_announced, change_noticed
 from dyntest.optimizers.parts.points import assign, below, clamped
 from dyntest.optimizers.parts.population import Population, new_population, reevaluate, scatter, settle, spread
@@ -79,7 +80,7 @@ def acf(problem: Problem, rng: np.random.Generator, settings: Settings) -> None:
             while group.turns > 0 and not changed:
                 group.turns -= 1
                 if settings.uses_de:
-                    de_step(group.members, settings.scale, settings.crossover, problem, rng)
+                    synchronous_de_step(group.members, settings.scale, settings.crossover, problem, rng)
                 else:
                     pso_step(group.members, settings.constriction, settings.acceleration, problem, rng)
                 update_stage(group, framework, settings)  # eq. 5

@@ -2,7 +2,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from dyntest.optimizers.parts.de import adaptive_trial, breed, de_step, jde_step, new_controls, pick_others
+from dyntest.optimizers.parts.de import (
+    adaptive_trial,
+    breed,
+    de_step,
+    jde_step,
+    new_controls,
+    pick_others,
+    synchronous_de_step,
+)
 from dyntest.optimizers.parts.population import new_population
 from dyntest.simulation import Simulation
 from tests.optimizers.populations import population_at
@@ -47,6 +55,18 @@ def test_crossover_takes_one_axis_and_each_other_by_chance(space, rng, crossover
         taken.append(population.positions[0].sum())
     assert min(taken) >= 1
     assert np.mean(taken) == pytest.approx(1 + 4 * crossover, abs=0.15)
+
+
+def test_a_synchronous_generation_breeds_from_the_old_members_and_stops_halfway_to_a_wall(problem, rng):
+    """The peak is at 20. From the best, at 40, every trial moves by at least 20 * 5, past a wall."""
+    trials = set()
+    for _ in range(50):
+        population = population_at(problem, 40, 45, 50, 50, 50)
+        synchronous_de_step(population, 20.0, 1.0, problem, rng)
+        trials.update(zip((40, 45, 50, 50, 50), population.positions[:, 0]))
+        assert population.best[0] == min([40, *population.positions[:, 0]])
+    assert {trial for parent, trial in trials if parent == 50} == {50 / 2, (50 + 100) / 2}
+    assert {trial for parent, trial in trials if parent == 40} == {40 / 2, (40 + 100) / 2}
 
 
 def adapted(problem, rng, base, renewal):

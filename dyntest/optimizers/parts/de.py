@@ -68,6 +68,28 @@ def de_step(population: Population, scale: float, crossover: float, problem: Pro
 
 
 @part
+def synchronous_de_step(
+    population: Population, scale: float, crossover: float, problem: Problem, rng: np.random.Generator
+) -> None:
+    """As `de_step`, but all trials are bred before any is evaluated, and they stop short of the walls."""
+    size, picks = len(population.values), np.empty(4, dtype=np.int64)
+    for member in range(size):
+        pick_others(picks, member, size, rng)
+        breed(population, member, population.best, picks, scale, crossover, problem, rng)
+        retreat_from_walls(population.positions[member], population.memories[member], problem)
+    for member in range(size):
+        try_position(population, member, problem)
+
+
+@part
+def retreat_from_walls(trial: Vector, parent: Vector, problem: Problem) -> None:
+    """Put each coordinate that a wall has stopped halfway between that wall and the parent."""
+    for axis in range(len(trial)):
+        if not problem.lower[axis] < trial[axis] < problem.upper[axis]:
+            trial[axis] += (parent[axis] - trial[axis]) / 2.0
+
+
+@part
 def new_controls(size: int, scale: float, crossover: float, renewal: float) -> Controls:
     controls = Controls(np.zeros(size), np.zeros(size), renewal)
     for member in range(size):
