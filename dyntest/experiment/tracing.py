@@ -14,7 +14,7 @@ import numpy as np
 
 from dyntest.simulation import Problem, Run, Simulation, environments
 from dyntest.simulation.run import Trail
-from dyntest.support.arrays import Indices, Matrix, Vector
+from dyntest.support.arrays import Indices, Vector
 from dyntest.support.fingerprint import is_users
 
 _CALLERS_KEPT = 4
@@ -43,7 +43,6 @@ class Peaks(NamedTuple):
 
     start: int
     ids: Indices
-    centers: Matrix
     heights: Vector
 
 
@@ -114,7 +113,7 @@ class Tracer:
             lines_run.setdefault(code.co_filename, set()).update(_lines_of(code) - unseen)
         return Trace(
             simulation.trail(),
-            [Peaks(each.start, each.ids, each.centers, each.heights) for each in truth],
+            [Peaks(each.start, each.ids, each.heights) for each in truth],
             [
                 tuple(_line_at(self._codes[key], at) for key, at in zip(chain[::2], chain[1::2]))
                 for chain in self._chains

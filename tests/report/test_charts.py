@@ -64,11 +64,6 @@ def test_lines_that_run_together_get_a_panel_each_on_one_scale():
     assert re.fullmatch(r" +\|\*{20,} \|o{20,} \|", together[4])
 
 
-def test_marks_stand_at_their_places_behind_the_lines():
-    chart = LineChart("", [Series("", [0, 10], [0, 0])], marks=[2.5, 7.5])
-    assert drawn(TerminalChart(chart, 3), 16, "ascii")[:3] == ["   1 +  :    :", "     |  :    :", "   0 +*........*"]
-
-
 def test_a_spread_has_its_quartiles_in_their_places():
     chart = SpreadChart("", [Series("a", range(5), [1.5, 3.5, 5.5, 6.5, 9.5])], "", Axis(0, 10))
     assert drawn(TerminalChart(chart), 16, "ascii")[-3] == "   a + --==#=---"

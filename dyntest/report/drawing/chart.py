@@ -1,6 +1,6 @@
 """Charts as data. Each lays itself out as axes and shapes, which is all that a back end has to draw.
 
-chart = LineChart("Recovery", [Series("mqso", ticks, errors)], "evaluations", "error", log_y=True, marks=[5_000])
+chart = LineChart("Recovery", [Series("mqso", ticks, errors)], "evaluations", "error", log_y=True)
 console.print(TerminalChart(chart))
 """
 
@@ -34,7 +34,7 @@ class Series(NamedTuple):
 class Shape(NamedTuple):
     """A path, an area or points, in shares of the chart's width and height. NaN breaks a path."""
 
-    kind: Literal["mark", "band", "bars", "line", "markers", "range", "box", "median", "dots"]
+    kind: Literal["band", "bars", "line", "markers", "range", "box", "median", "dots"]
     style: int
     across: Vector
     up: Vector
@@ -65,8 +65,8 @@ def _without_dips(y: Numbers) -> Vector:
     return np.r_[np.sort(values)[len(values) // (_FEW_POINTS + 1) :], values[-1:]]
 
 
-def _uprights(across: Vector, low: Vector | float, high: Vector | float) -> tuple[Vector, Vector]:
-    return np.repeat(across, 3), np.column_stack(np.broadcast_arrays(low, high, across * np.nan)).ravel()
+def _uprights(across: Vector, low: Vector, high: Vector) -> tuple[Vector, Vector]:
+    return np.repeat(across, 3), np.column_stack([low, high, across * np.nan]).ravel()
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,6 @@ class LineChart:
     x_label: str = ""
     y_label: str = ""
     log_y: bool = False
-    marks: Numbers = ()  # places on the x axis that get a vertical line
     x_axis: Axis | None = None  # by default, fitted to the series
     y_axis: Axis | None = None
 
@@ -85,9 +84,9 @@ class LineChart:
         heights = [_without_dips(each.y) if coarse and self.log_y else each.y for each in self.series]
         # The low end of an interval is often 0, which a log scale cannot hold.
         heights += [end for each in self.series if not coarse for end in (each.interval or ())[self.log_y :]]
-        x = self.x_axis or fit_axis([self.marks, *(each.x for each in self.series)])
+        x = self.x_axis or fit_axis([each.x for each in self.series])
         y = self.y_axis or fit_axis(heights, self.log_y, loose=True)
-        shapes = [Shape("mark", -1, *_uprights(x.share(self.marks), 0.0, 1.0))]
+        shapes = []
         for style, each in _styled(self.series):
             across, up, is_few = x.share(each.x), y.share(each.y), len(each.x) <= _FEW_POINTS
             if not coarse and each.interval:

@@ -19,7 +19,6 @@ from dyntest.support.files import write_atomically
 _MARKERS = "os^Dv<>"
 _AREAS = {"band": 0.14, "box": 0.2}  # how opaque
 _PATHS: dict[str, dict[str, Any]] = {
-    "mark": {"linewidth": 0.6, "linestyle": ":"},
     "bars": {"linewidth": 0.6, "alpha": 0.6, "marker": "_", "markersize": 4, "markeredgewidth": 0.6},
     "markers": {"linestyle": "", "markersize": 3.5},
     "range": {"linewidth": 0.6},

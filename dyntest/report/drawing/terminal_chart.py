@@ -24,7 +24,7 @@ _WIDEST, _NARROWEST_PANEL, _GAP = 140, 22, 2
 _MOST_SHARED = 0.3  # of a line's cells, in a chart that stays whole
 _COLOURS = ("cyan", "yellow", "magenta", "green", "red", "blue", "white")
 _MARKERS = ("●■▲◆▼○□△◇▽", "*o+x#@%&=~")  # so that a chart reads without colour
-_GLYPHS = {"mark": "┊:", "range": "─-", "box": "▒=", "median": "┃#"}  # in Unicode and in ASCII
+_GLYPHS = {"range": "─-", "box": "▒=", "median": "┃#"}  # in Unicode and in ASCII
 _BRAILLE = 0x2800
 _DOTS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])  # of a Braille cell, by row and column
 
@@ -108,7 +108,7 @@ def _draw_panel(grid: CellGrid, layout: Layout, shapes: list[Shape], gutter: int
         if kind == "line":
             draw_line(grid, across, up, colour, "." if style in marked else marker)
         for x, y, _ in _line_cells(grid, across, up) if kind in _GLYPHS else ():
-            grid.put(x, y, _GLYPHS[kind][grid.ascii_only], "dim" if kind == "mark" else colour)
+            grid.put(x, y, _GLYPHS[kind][grid.ascii_only], colour)
     for place, (_, style, across, up, _) in enumerate(lines.values()):
         points = np.flatnonzero(np.isfinite(across + up))
         if style not in marked:  # a few, and elsewhere on each line
@@ -165,6 +165,6 @@ class TerminalChart:
             for column, (style, name) in enumerate(named[first : first + columns]):
                 left, margin = gutter + column * (width + _GAP), 1 if column else gutter
                 grid.write(left, 0, elided(name, width), _marker(style, grid)[1])
-                shapes = [shape for shape in layout.shapes if shape.style == style or shape.kind == "mark"]
+                shapes = [shape for shape in layout.shapes if shape.style == style]
                 _draw_panel(grid.window(left - margin, 1, margin + width), layout, shapes, margin)
             yield grid
