@@ -91,7 +91,7 @@ class GateFixture:
         """As `dyntest diagnose`, with its options, and fails on a fault. Nothing is saved unless `out` says where."""
         __tracebackhide__ = True
         from dyntest.diagnose import diagnose
-        from dyntest.report.diagnosis.card import as_text
+        from dyntest.report.diagnosis import as_text
 
         with _in_project(self._item.config):
             diagnosis = diagnose(optimizer, **{"out": None, "runner": _maker(self._item.config).runner, **options})

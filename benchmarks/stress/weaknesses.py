@@ -10,7 +10,7 @@ from dyntest.findings.finding_file import load_findings
 from dyntest.findings.replay import replay
 from dyntest.report.findings.failure import witness_label
 from dyntest.report.findings.scenario_words import in_words
-from dyntest.report.runs.causes import main_cause
+from dyntest.report.runs.tables import main_cause
 from dyntest.stress import Finding, stress
 
 FOLDER = REPORTS / "weaknesses"

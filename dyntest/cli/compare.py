@@ -35,7 +35,7 @@ def command(
     from dyntest.measures import find_measure
     from dyntest.report.drawing.console import warn
     from dyntest.report.progress import LiveProgress
-    from dyntest.report.ranking.views import FORMATS, print_ranking
+    from dyntest.report.ranking import FORMATS, print_ranking
     from dyntest.report.runs.tables import by_scenario, main_measure
 
     format, chosen = options.chosen("--format", format, FORMATS), None if measure is None else find_measure(measure)

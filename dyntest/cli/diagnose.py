@@ -31,7 +31,7 @@ def command(
     It needs no baseline and no rival. The exit status is 1 if there is a fault, and 3 if no probe could run.
     """
     from dyntest.diagnose import diagnose
-    from dyntest.report.diagnosis.card import as_markdown, print_diagnosis
+    from dyntest.report.diagnosis import as_markdown, print_diagnosis
     from dyntest.report.drawing.console import export, stdout_console
     from dyntest.report.progress import LiveProgress
 

@@ -58,7 +58,7 @@ def command(
     """Report on stored results, without running anything."""
     from dyntest.experiment.results_file import load_results
     from dyntest.report.drawing.console import warn
-    from dyntest.report.runs.contents import Request
+    from dyntest.report.runs.contents import ReportRequest
     from dyntest.report.runs.filtering import selected, stored_measure
     from dyntest.report.runs.formats import FOR_PROGRAMS, print_results, write_plots
 
@@ -74,4 +74,4 @@ def command(
         warn(f"--full has no effect on {f'--table {table}' if table else format}.")
     if plots:
         typer.echo(f"Wrote {len(write_plots(results, plots, chosen))} figure files into the folder {plots}.", err=True)
-    print_results(results, Request(format, chosen, table, curves=True, changes=seed is not None, full=full), out)
+    print_results(results, ReportRequest(format, chosen, table, curves=True, changes=seed is not None, full=full), out)

@@ -38,7 +38,7 @@ def command(
     from dyntest.papers.claims import find_papers
     from dyntest.papers.reproduction import reproduce
     from dyntest.report.drawing.console import warn
-    from dyntest.report.papers.views import FORMATS, print_reproductions
+    from dyntest.report.papers import FORMATS, print_reproductions
     from dyntest.report.progress import LiveProgress
     from dyntest.support.validation import checked_whole
 

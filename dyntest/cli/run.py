@@ -42,7 +42,7 @@ def command(
     from dyntest.experiment.plan import Experiment
     from dyntest.report.drawing.console import warn
     from dyntest.report.progress import LiveProgress
-    from dyntest.report.runs.contents import Request
+    from dyntest.report.runs.contents import ReportRequest
     from dyntest.report.runs.formats import print_results
     from dyntest.scenario import expand_scenarios
     from dyntest.usercode.optimizer import resolve_all
@@ -63,9 +63,9 @@ def command(
             results = experiment.carry_out(runner, out, overwrite, progress)
     except KeyboardInterrupt:
         if experiment.results.runs:
-            print_results(experiment.results, Request(format, table=table))
+            print_results(experiment.results, ReportRequest(format, table=table))
         kept = f"They are in {out}; the same command goes on from there." if out else "Use --out to be able to resume."
         typer.echo(f"Interrupted after {len(experiment.results):,} of {len(experiment):,} runs. {kept}", err=True)
         raise typer.Exit(options.INTERRUPTED) from None
-    print_results(results, Request(format, table=table))
+    print_results(results, ReportRequest(format, table=table))
     raise typer.Exit(options.FAILED if results.failed else 0)

@@ -39,7 +39,7 @@ class PairTest:
         return PairTest(self.rival, self.optimizer, self.pairs, self.p_value, *effects, self.p_holm, result)
 
 
-class Entry(NamedTuple):
+class RankedMean(NamedTuple):
     """One optimizer on one scenario. `estimate` is of its finished runs."""
 
     optimizer: str
@@ -52,7 +52,7 @@ class ScenarioRanking(NamedTuple):
     """One scenario: its entries, best first, and each test from both sides."""
 
     scenario: str
-    entries: list[Entry]
+    entries: list[RankedMean]
     tests: dict[tuple[str, str], PairTest]
 
 
@@ -164,7 +164,7 @@ def _ranked_scenario(
     for (name, runs), place in zip(groups.items(), rankdata([sorted(keys).index(key) for key in keys])):
         paired = [run for run in runs if run.seed in shared]
         failed = sum(run.status != OK for run in paired)
-        entries.append(Entry(name, estimate(values_of(paired, measure.key)), failed, float(place)))
+        entries.append(RankedMean(name, estimate(values_of(paired, measure.key)), failed, float(place)))
     raw = [_pair_test(one, other, columns[one], columns[other]) for one, other in itertools.combinations(columns, 2)]
     tests = {}
     for test, corrected in zip(raw, holm([test.p_value for test in raw])):

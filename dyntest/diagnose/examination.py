@@ -7,8 +7,7 @@ from collections.abc import Collection, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 from dyntest.diagnose.diagnosis import Diagnosis, ProbeResult
-from dyntest.diagnose.profile import profile_of
-from dyntest.diagnose.source_text import never_run
+from dyntest.diagnose.profile import never_run, profile_of
 from dyntest.experiment.progress import Progress
 from dyntest.experiment.results import RunResult
 from dyntest.experiment.tracing import Tracing

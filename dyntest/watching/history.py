@@ -10,7 +10,7 @@ import numpy as np
 from dyntest.experiment.results import FAILURES, OK, RunResult
 from dyntest.measures import Metrics
 from dyntest.support.arrays import Matrix
-from dyntest.watching.snapshot import LogEntry, LogKind, Sample, Snapshot
+from dyntest.watching.snapshot import LogEntry, LogKind, Snapshot, TickSample
 
 _MOST_SAMPLES = 20_000
 _LOG_LENGTH = 200
@@ -26,7 +26,7 @@ class History:
         self.log: deque[LogEntry] = deque(maxlen=_LOG_LENGTH)
         self.busy_since: float | None = time.monotonic()  # while it is at work on its next snapshot
         self.stride = 0  # the evaluations between its last two snapshots
-        self._samples: list[Sample] = []
+        self._samples: list[TickSample] = []
         self._ticks: dict[LogKind, list[int]] = {kind: [] for kind in LogKind}
 
     @property
@@ -64,7 +64,7 @@ class History:
         story = "finished" if result.status == OK else result.error or FAILURES[result.status]
         self.log.append(LogEntry(self.tick, LogKind.END, story))
 
-    def samples(self, start: float, end: float) -> list[Sample]:
+    def samples(self, start: float, end: float) -> list[TickSample]:
         """Those after `start` and up to `end`, the present moment included."""
         first, last = (bisect_right(self._samples, tick, key=_TICK) for tick in (start, end))
         samples = self._samples[first:last]
@@ -81,7 +81,7 @@ class History:
     def _thin_out(self) -> None:
         """Keep the latest as they are, and of the others one in each of many equal stretches."""
         older, latest = self._samples[: -_MOST_SAMPLES // 4], self._samples[-_MOST_SAMPLES // 4 :]
-        kept: dict[int, Sample] = {}
+        kept: dict[int, TickSample] = {}
         for sample in older:
             stretch = sample.tick * (_MOST_SAMPLES // 4) // older[-1].tick
             if sample.ends_environment or stretch not in kept:

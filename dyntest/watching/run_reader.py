@@ -4,7 +4,7 @@ import numpy as np
 
 from dyntest.measures import EnvironmentRecord
 from dyntest.simulation import Simulation
-from dyntest.watching.snapshot import Coverage, LogEntry, LogKind, Peaks, Sample
+from dyntest.watching.snapshot import Coverage, LogEntry, LogKind, NumberedPeaks, TickSample
 
 _PEAKS_NAMED = 4
 
@@ -77,12 +77,14 @@ class RunReader:
     def _note(self, tick: int, kind: LogKind, text: str) -> None:
         self.entries.append(LogEntry(tick, kind, text))
 
-    def _read_peaks(self) -> Peaks:
+    def _read_peaks(self) -> NumberedPeaks:
         landscape = self._simulation.world.landscape
         numbers = [self._numbers.setdefault(peak, len(self._numbers) + 1) for peak in landscape.ids.tolist()]
-        return Peaks(np.array(numbers, dtype=np.int64), landscape.centers[:, :2].copy(), landscape.heights.copy())
+        return NumberedPeaks(
+            np.array(numbers, dtype=np.int64), landscape.centers[:, :2].copy(), landscape.heights.copy()
+        )
 
-    def _read_sample(self) -> Sample:
+    def _read_sample(self) -> TickSample:
         simulation = self._simulation
         state, recorder = simulation.state, simulation.recorder
         cover = np.full(len(recorder.visible), Coverage.MISSED, dtype=np.uint8)
@@ -93,4 +95,6 @@ class RunReader:
         level, level_sum = (state.error, state.error_sum) if is_known else (state.best, state.best_sum)
         ends_environment = state.tick >= simulation.world.next_tick
         gauges = simulation.gauges.read()
-        return Sample(state.tick, level, self._earlier_sum + level_sum, ends_environment, self._peaks, cover, gauges)
+        return TickSample(
+            state.tick, level, self._earlier_sum + level_sum, ends_environment, self._peaks, cover, gauges
+        )

@@ -51,7 +51,7 @@ class LogEntry(NamedTuple):
     text: str
 
 
-class Peaks(NamedTuple):
+class NumberedPeaks(NamedTuple):
     """The peaks of one environment."""
 
     numbers: Indices  # from 1, in the order of birth; a peak keeps its number for life
@@ -59,22 +59,22 @@ class Peaks(NamedTuple):
     heights: Vector
 
 
-class Sample(NamedTuple):
+class TickSample(NamedTuple):
     """One moment. Where the optimum is unknown, `level` is the best value since the last change, not the error."""
 
     tick: int
     level: float
     level_sum: float  # over all evaluations so far
     ends_environment: bool
-    peaks: Peaks
+    peaks: NumberedPeaks
     cover: NDArray[np.uint8]  # a `Coverage` for each peak
     gauges: dict[str, float]
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    now: Sample
-    samples: list[Sample]  # since the last snapshot
+    now: TickSample
+    samples: list[TickSample]  # since the last snapshot
     entries: list[LogEntry]  # likewise
     changes: int  # how many of the scenario's changes were reached
     knows_optimum: bool

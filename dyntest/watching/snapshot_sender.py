@@ -11,7 +11,7 @@ from dyntest.simulation import Simulation
 from dyntest.support.arrays import Matrix
 from dyntest.watching.map_values import map_values_of
 from dyntest.watching.run_reader import RunReader
-from dyntest.watching.snapshot import Goal, Sample, Snapshot
+from dyntest.watching.snapshot import Goal, Snapshot, TickSample
 
 _SAMPLES_PER_ENVIRONMENT = 16
 _FEWEST_SAMPLES = 400  # in a whole run
@@ -34,7 +34,7 @@ class SnapshotSender:
     def __init__(self, simulation: Simulation, exchange: Callable[[Snapshot], Goal]) -> None:
         self._simulation, self._exchange = simulation, exchange
         self._reader, self._gap = RunReader(simulation), sample_gap(simulation.scenario)
-        self._samples: list[Sample] = []
+        self._samples: list[TickSample] = []
         self._goal, self._changes, self._stride = Goal(1), 0, 1
         self._looked = self._sent = time.monotonic()
         self._metrics: Metrics = {}

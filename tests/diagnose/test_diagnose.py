@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from dyntest.diagnose import diagnose
-from dyntest.diagnose.source_text import never_run
+from dyntest.diagnose.profile import never_run
 from dyntest.findings.replay import replay
 from dyntest.probes.catalog import PROBES
 from dyntest.watching.arguments import watch_arguments

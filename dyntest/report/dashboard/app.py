@@ -16,7 +16,7 @@ from dyntest.report.drawing.axis import short
 from dyntest.report.drawing.console import is_ascii, plain, stdout_console
 from dyntest.report.drawing.numbers import number
 from dyntest.report.progress import LiveProgress
-from dyntest.report.runs.contents import Request
+from dyntest.report.runs.contents import ReportRequest
 from dyntest.report.runs.formats import print_results
 from dyntest.scenario import ScenarioSource, load_scenario
 from dyntest.usercode.optimizer import OptimizerSource, resolve_all
@@ -52,7 +52,7 @@ def watch_runs(arguments: WatchArguments, speed: float | None) -> Results:
         if not console.file.isatty() or console.is_dumb_terminal or not console.is_terminal:
             with LiveProgress("runs") as progress:
                 results = experiment.carry_out(runner, progress=progress)
-            print_results(results, Request())
+            print_results(results, ReportRequest())
             return results
         runner.prepare(experiment.bundles)
         with Playback(experiment, runner.pool, speed) as playback, Screen(console) as screen, frozen_heap():
@@ -130,7 +130,7 @@ def status_of(playback: Playback) -> str:
 
 def _print_ending(playback: Playback, console: Console) -> None:
     if playback.results.runs:
-        print_results(playback.results, Request())
+        print_results(playback.results, ReportRequest())
     for history in (history for history in playback.histories if not history.result):
         error = history.metrics.get("offline_error")
         so_far = "" if error is None else f", with an offline error of {number(error)} so far"

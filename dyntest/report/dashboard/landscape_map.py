@@ -13,7 +13,7 @@ from dyntest.report.drawing.cell_grid import CellGrid, CellStyle
 from dyntest.report.drawing.terminal_chart import dot_cells, draw_line
 from dyntest.support.arrays import Indices, Matrix, Vector
 from dyntest.watching.history import History
-from dyntest.watching.snapshot import Coverage, Sample
+from dyntest.watching.snapshot import Coverage, TickSample
 
 LEGEND = [*PEAKS.values(), HIGHEST, EVALUATIONS]
 
@@ -86,7 +86,7 @@ def _on_background(style: str, level: int) -> CellStyle:
     return Style.parse(style) + Style(bgcolor=_COLOURS[level])
 
 
-def _draw_profile(grid: CellGrid, map_values: Matrix, points: Vector, summits: Vector, now: Sample) -> None:
+def _draw_profile(grid: CellGrid, map_values: Matrix, points: Vector, summits: Vector, now: TickSample) -> None:
     """The evaluations are a row of dots below the curve."""
     curve, values = grid.window(0, 0, height=grid.height - 1), map_values.ravel()
     axis = fit_axis([values, now.peaks.heights])
@@ -97,7 +97,7 @@ def _draw_profile(grid: CellGrid, map_values: Matrix, points: Vector, summits: V
         below.put(x, y, glyph, "bold")
 
 
-def _draw_peaks(grid: CellGrid, across: Vector, up: Vector, now: Sample, background: Indices | None) -> None:
+def _draw_peaks(grid: CellGrid, across: Vector, up: Vector, now: TickSample, background: Indices | None) -> None:
     """Lowest first, so that where they crowd the highest are seen."""
     if not (len(now.cover) and grid.height):
         return

@@ -7,7 +7,7 @@ from rich.style import Style
 
 from dyntest.report.dashboard.symbols import GUTTER, STRIPS, titled
 from dyntest.report.drawing.cell_grid import CellGrid, CellStyle
-from dyntest.watching.snapshot import Coverage, Sample
+from dyntest.watching.snapshot import Coverage, TickSample
 
 # They differ in brightness too, for those who cannot tell red from green.
 _COLOURS = {
@@ -29,7 +29,7 @@ def _two_strips(top: int, bottom: int) -> tuple[str, CellStyle]:
 class Strips:
     """Of every peak that lived at one of `moments`, which stand for the first of `width` columns."""
 
-    def __init__(self, moments: list[Sample], width: int) -> None:
+    def __init__(self, moments: list[TickSample], width: int) -> None:
         numbers = np.concatenate([each.peaks.numbers for each in moments])
         self._numbers, rows = np.unique(numbers, return_inverse=True)
         columns = np.repeat(np.arange(len(moments)), [len(each.cover) for each in moments])

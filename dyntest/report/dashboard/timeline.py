@@ -15,7 +15,7 @@ from dyntest.report.drawing.numbers import number, quantity
 from dyntest.report.drawing.terminal_chart import dot_cells, draw_line, draw_x_axis, draw_y_axis
 from dyntest.support.arrays import Vector
 from dyntest.watching.history import History
-from dyntest.watching.snapshot import LogKind, Sample
+from dyntest.watching.snapshot import LogKind, TickSample
 from dyntest.watching.snapshot_sender import mean_environment
 
 
@@ -25,7 +25,7 @@ class VisibleRun:
 
     history: History
     edges: Vector  # of the columns
-    columns: list[Sample]  # the moment that stands for each column so far
+    columns: list[TickSample]  # the moment that stands for each column so far
     ticks: Vector
     levels: Vector
     is_mean: bool  # `levels` are means, since there are too many changes to draw each
@@ -125,7 +125,7 @@ def _draw_marks(grid: CellGrid, run: VisibleRun) -> None:
             grid.put(GUTTER + x, 0, EVENTS[kind].on(grid), EVENTS[kind].style)
 
 
-def _draw_gauge(grid: CellGrid, run: VisibleRun, now: Sample) -> None:
+def _draw_gauge(grid: CellGrid, run: VisibleRun, now: TickSample) -> None:
     """The number of populations, or else the first gauge, against the number of peaks."""
     if not now.gauges:
         titled(grid, "Gauge", "none noted")

@@ -22,7 +22,7 @@ from dyntest.report.drawing.console import is_ascii, plain
 from dyntest.report.drawing.terminal import bar, bar_legend
 from dyntest.report.drawing.terminal_chart import TerminalChart
 from dyntest.report.findings.scenario_words import in_words
-from dyntest.report.runs.causes import CAUSE_LABELS, main_cause
+from dyntest.report.runs.tables import CAUSE_LABELS, main_cause
 
 WIDEST = 100
 _TRACEBACK_LINES = 14

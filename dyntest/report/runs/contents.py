@@ -13,12 +13,11 @@ from dyntest.report.drawing.document import Block, Cell, Code, Heading, Paragrap
 from dyntest.report.drawing.numbers import number
 from dyntest.report.drawing.terminal import name_key, short_names
 from dyntest.report.runs import tables
-from dyntest.report.runs.causes import CAUSE_LABELS, main_cause, mean_causes
 from dyntest.report.runs.changes import changes_table
 from dyntest.report.runs.charts import scenario_charts, sweep_charts, worst_run
 from dyntest.report.runs.failures import failure_blocks
 from dyntest.report.runs.notes import gaps_in, notes_on, sign_of_fault
-from dyntest.report.runs.tables import ScenarioRuns
+from dyntest.report.runs.tables import CAUSE_LABELS, ScenarioRuns, main_cause, mean_causes
 from dyntest.support.quoting import quoted
 
 _MOST_SCENARIOS, _MOST_OPTIMIZERS = 3, 8  # that get sections in text
@@ -28,7 +27,7 @@ _ROOM_FOR_NUMBERS = 64
 
 
 @dataclass(frozen=True)
-class Request:
+class ReportRequest:
     """What a report is asked to be."""
 
     format: str = "text"
@@ -39,7 +38,7 @@ class Request:
     full: bool = False  # however many scenarios there are
 
 
-def report_blocks(results: Results, request: Request, width: int) -> Iterator[Block]:
+def report_blocks(results: Results, request: ReportRequest, width: int) -> Iterator[Block]:
     """In text, names are shortened to suit `width`."""
     is_text = request.format == "text"
     labels = short_names(results.optimizers, max(16, width - _ROOM_FOR_NUMBERS)) if is_text else {}
@@ -64,7 +63,7 @@ def _interval_legend(blocks: Sequence[Block]) -> str:
     return f"Means over the runs, ± half the 95% interval. Times are in evaluations.{cut}" * bool(starts)
 
 
-def _body(scenarios: list[ScenarioRuns], request: Request) -> Iterator[Block]:
+def _body(scenarios: list[ScenarioRuns], request: ReportRequest) -> Iterator[Block]:
     is_text, measure = request.format == "text", request.measure
     most = None if request.full else _MOST_SWEEPS if is_text else _MOST_DRAWN
     sweeps = [chart for _, chart in sweep_charts(scenarios, measure)]
@@ -93,7 +92,7 @@ def _body(scenarios: list[ScenarioRuns], request: Request) -> Iterator[Block]:
         yield Paragraph(f"Only the first {_MOST_DRAWN} scenarios have charts. --full draws them all.", "dim")
 
 
-def _section(scenario: ScenarioRuns, request: Request) -> Iterator[Block]:
+def _section(scenario: ScenarioRuns, request: ReportRequest) -> Iterator[Block]:
     yield Heading(scenario.name, scenario.seeds)
     if description := str(scenario.data.get("description", "")):
         yield Paragraph("Varied from: " * bool(scenario.swept) + description, "dim")
@@ -111,7 +110,7 @@ def _section(scenario: ScenarioRuns, request: Request) -> Iterator[Block]:
     yield from map(note, notes_on([scenario]))
 
 
-def _details(scenario: ScenarioRuns, request: Request, curves: bool, changes: bool) -> Iterator[Block]:
+def _details(scenario: ScenarioRuns, request: ReportRequest, curves: bool, changes: bool) -> Iterator[Block]:
     if curves and scenario.finished:
         yield from (charts := scenario_charts(scenario, request.measure).values())
         if not any(isinstance(chart, LineChart) for chart in charts):

@@ -19,7 +19,7 @@ from dyntest.report.drawing.numbers import counted
 from dyntest.report.drawing.terminal import TerminalDocument, to_text
 from dyntest.report.runs.charts import scenario_charts, sweep_charts
 from dyntest.report.runs.competition import competition_tables
-from dyntest.report.runs.contents import Request, report_blocks
+from dyntest.report.runs.contents import ReportRequest, report_blocks
 from dyntest.report.runs.notes import notes_on, usual_hints, warnings_on
 from dyntest.report.runs.tables import by_scenario, main_measure, means_table, measure_table
 
@@ -28,7 +28,7 @@ _FILE_WIDTH = 100
 _IN_PAPERS = ("offline_error", "best_before_change_error", "peak_ratio", "tracked_ratio", "detection_recall")
 
 
-def print_results(results: Results, request: Request, out: Path | None = None) -> None:
+def print_results(results: Results, request: ReportRequest, out: Path | None = None) -> None:
     """To `out`, or else to stdout."""
     format, console = request.format, stdout_console()
     if format in FOR_PROGRAMS:
@@ -48,14 +48,14 @@ def print_results(results: Results, request: Request, out: Path | None = None) -
         console.print(TerminalDocument(blocks))
 
 
-def _competition_blocks(results: Results, request: Request) -> Iterator[Block]:
+def _competition_blocks(results: Results, request: ReportRequest) -> Iterator[Block]:
     for table in competition_tables(results, request.measure):
         yield Paragraph(table.caption, "bold")
         yield from table.parts()
     yield from map(note, [*warnings_on(results), *notes_on(by_scenario(results), usual_hints)])
 
 
-def _for_programs(results: Results, request: Request, warnings: list[str]) -> str | dict[str, Any]:
+def _for_programs(results: Results, request: ReportRequest, warnings: list[str]) -> str | dict[str, Any]:
     if request.format == "json":
         return {"runs": [run.to_data() for run in results]} | ({"warnings": warnings} if warnings else {})
     if not request.table:

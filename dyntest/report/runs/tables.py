@@ -7,13 +7,13 @@ from typing import Any
 
 from dyntest.experiment.results import OK, Results, RunResult, values_of
 from dyntest.experiment.statistics import estimate
-from dyntest.measures import MEASURES, Measure
+from dyntest.measures import CAUSES, MEASURES, Measure
 from dyntest.report.drawing.document import Cell, Table
 from dyntest.report.drawing.numbers import interval_text, number, quantity
-from dyntest.report.runs.causes import CAUSE_LABELS, mean_causes
 
 Groups = dict[str, list[RunResult]]  # by optimizer
 
+CAUSE_LABELS = [MEASURES[cause].label for cause in CAUSES]
 _NOT_REPORTED = Cell("not reported", style="dim")
 _DETECTION = ("detection_recall", "detection_recall_subtle", "detection_delay", "detection_precision", "false_alarms")
 _TRACKING = ("offline_error", "best_before_change_error", "recovered_ratio", "recovery_time")
@@ -59,6 +59,19 @@ def main_measure(scenarios: Sequence[ScenarioRuns]) -> Measure:
     has_error = any(each.has("offline_error") for each in scenarios)
     lacks_it = not has_error and any(each.finished for each in scenarios)
     return MEASURES["offline_performance" if lacks_it else "offline_error"]
+
+
+def mean_causes(runs: list[RunResult]) -> dict[str, float]:
+    return {cause: fmean(values_of(runs, cause) or [0]) for cause in CAUSES}
+
+
+def main_cause(errors: Mapping[str, float]) -> str:
+    """A sentence without its subject: "loses most (61%) to ..."."""
+    total = sum(errors[cause] for cause in CAUSES)
+    if total <= 0:
+        return "has no error."
+    cause = max(CAUSES, key=errors.__getitem__)
+    return f"loses most ({errors[cause] / total:.0%}) to {CAUSES[cause]}."
 
 
 def _mean_cells(rivals: Sequence[list[RunResult]], measure: Measure) -> Iterator[Cell]:

@@ -38,31 +38,31 @@ def print_diagnosis(diagnosis: Diagnosis, console: Console) -> None:
         - _FAULT_LINES * len(diagnosis.faults)
         - min(len(diagnosis.profile), _PROFILE_ROWS)
     )
-    console.print(_card(diagnosis.probes, room, width), width=width)
+    console.print(_verdict_lines(diagnosis.probes, room, width), width=width)
     console.print(TerminalDocument([*_skipped(diagnosis.probes), Paragraph(), *_ending(diagnosis)]), width=width)
 
 
-def _card(results: Sequence[ProbeResult], room: int, width: int) -> Grid:
+def _verdict_lines(results: Sequence[ProbeResult], room: int, width: int) -> Grid:
     """The probes that passed get a line each while there is `room`, and the rest share one."""
     passed = sorted(
         (each.probe for each in results if each.verdict == "ok"), key=lambda name: name not in _MOST_TELLING
     )
     room -= 2 * sum(each.verdict in ("note", "fault") for each in results)
     brief = passed[max(room, 0) :] if len(passed) > max(room, 0) + 2 else []
-    card = Grid.grid(padding=(0, 2))
-    card.add_column(no_wrap=True)
-    card.add_column(no_wrap=True)
-    card.add_column(overflow="fold")
+    grid = Grid.grid(padding=(0, 2))
+    grid.add_column(no_wrap=True)
+    grid.add_column(no_wrap=True)
+    grid.add_column(overflow="fold")
     for result in results:
         if result.verdict != "skipped" and result.probe not in brief:
             text = (
                 clipped(result.summary, width - 22) if result.verdict == "fault" else _said(result)
             )  # a fault stands whole above
-            card.add_row(Text(result.verdict, _STYLES[result.verdict]), Text(result.probe, "bold"), plain(text))
+            grid.add_row(Text(result.verdict, _STYLES[result.verdict]), Text(result.probe, "bold"), plain(text))
     if brief:
         names = ", ".join(each.probe for each in results if each.probe in brief)
-        card.add_row(Text("ok", _STYLES["ok"]), Text(f"{len(brief)} more", "bold"), Text(names, "dim"))
-    return card
+        grid.add_row(Text("ok", _STYLES["ok"]), Text(f"{len(brief)} more", "bold"), Text(names, "dim"))
+    return grid
 
 
 def as_text(diagnosis: Diagnosis) -> str:

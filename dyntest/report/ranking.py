@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from dyntest.compare.ranking import Entry, Ranking, Standing
+from dyntest.compare.ranking import RankedMean, Ranking, Standing
 from dyntest.experiment.results import Results
 from dyntest.report.drawing.console import export, stdout_console, warn
 from dyntest.report.drawing.document import Block, Cell, Heading, Paragraph, Table, note
@@ -48,7 +48,7 @@ def _chance(p_value: float) -> str:
     return f"{p_value:.3f}" if p_value >= 0.001 else f"{p_value:.0e}"
 
 
-def _mean(entry: Entry, unit: str, is_best: bool, mark: str = "") -> Cell:
+def _mean(entry: RankedMean, unit: str, is_best: bool, mark: str = "") -> Cell:
     """With its standard error, which never reaches past 0 or 100%."""
     if (mean := entry.estimate) is None:
         return Cell("failed" if entry.failed else "none", mark.lstrip())
