@@ -51,7 +51,7 @@ def test_the_fixture_shares_the_commands_baseline_and_fails_readably(recorded, p
 
 
 def test_without_a_baseline_it_fails_until_one_is_recorded(project, pytester, run):
-    project.edit("runs = 30", "runs = 3", "pyproject.toml")
+    project.edit("runs = 30", "runs = 10", "pyproject.toml")
     pytester.makepyfile(CHECK)
     run().assert_outcomes(failed=1)
     result = run("--dyntest-update")
@@ -132,7 +132,7 @@ def test_xdist_workers_record_into_one_file(project, pytester, run):
         @pytest.mark.parametrize("patience", range(1, 7))
         def test_gate(dyntest_gate, patience):
             optimizer = functools.partial(mine.climb, patience=patience)
-            dyntest_gate.check(optimizer, overrides={"budget": 700 + patience}, runs=2)
+            dyntest_gate.check(optimizer, overrides={"budget": 700 + patience}, runs=10)
         """
     )
     result = pytester.runpytest_subprocess("-p", "dyntest", "-p", "xdist.plugin", "-n2", "--dyntest-update")

@@ -20,6 +20,7 @@ from dyntest.support.files import content_of
 from dyntest.usercode.declarations import FileBacked, OwnSetting
 from dyntest.usercode.file_copies import with_imports
 from dyntest.usercode.importing import begin_imports, syntax_of
+from dyntest.usercode.patches import patches_set_aside
 from dyntest.usercode.place import located
 
 _STAND_IN = "dyntest.adapters.MovingPeaks"
@@ -134,6 +135,7 @@ class Script(FileBacked):
         token, arguments, sys.argv = problem_for.set(source), sys.argv, [str(path)]
         try:
             with (
+                patches_set_aside(),
                 warnings.catch_warnings(),
                 _deaps_benchmark_replaced() if self._is_unedited else contextlib.nullcontext(),
             ):

@@ -13,7 +13,7 @@ from dyntest.probes.catalog import PROBES
 from dyntest.properties.evidence import Evidence, recheck
 from dyntest.properties.quality import MATCHES_RIVAL
 from dyntest.properties.run_cache import DEFAULT_STALL, RunCache
-from dyntest.properties.selection import BUILTIN_PROPERTIES, PropertySource, own_property
+from dyntest.properties.selection import BUILTIN_PROPERTIES, PropertySource, own_properties
 from dyntest.properties.trial import WITNESSES, Property
 from dyntest.support.errors import InputError, did_you_mean
 from dyntest.usercode.code_bundle import CodeBundle
@@ -102,9 +102,9 @@ def replay(
 
 
 def _property_of(finding: Finding, sources: Iterable[PropertySource], trusted: list[str]) -> Property:
-    own = {prop.name: prop for prop in map(own_property, sources)}
+    own = {prop.name: prop for prop in own_properties(sources)}
     if finding.checker and finding.property not in own:
-        return own_property(_vouched(finding, finding.checker, trusted))
+        return own_properties([_vouched(finding, finding.checker, trusted)])[0]
     known = {name: probe.property for name, probe in PROBES.items()} | BUILTIN_PROPERTIES | own
     if finding.property in known:
         return known[finding.property]

@@ -14,6 +14,7 @@ from dyntest.gate import unused
 from dyntest.gate.adding_runs import FIRST_RUNS, settle
 from dyntest.gate.config import Config
 from dyntest.gate.explanation import explain
+from dyntest.gate.judging import LEAST_TO_PASS
 from dyntest.gate.outcome import Case, Check, Outcome, Verdict
 from dyntest.scenario import Scenario, ScenarioSource, expand_scenarios, load_scenario
 from dyntest.support.errors import InputError
@@ -84,6 +85,8 @@ class Gate:
         measures = {*settings.measures, *(limit.measure for limit in settings.parsed_limits)}
         record(path, news, measures)
         outcome.recorded = str(path)
+        if (fewest := min(len(new.seeds) for new in news)) < LEAST_TO_PASS:
+            outcome.notes.append(f"No check can pass on fewer than {LEAST_TO_PASS} runs, and this has {fewest}.")
         return outcome
 
     def _new_samples(self, reference: Path | None) -> list[Sample]:

@@ -101,6 +101,10 @@ def judge_measure(pairs: Sequence[Pair], key: str, tolerance: Tolerance, look: L
         return replace(check, old=fmean(known), reason="The new runs do not have this measure.") if known else None
     seeds, old, new = zip(*rows)
     check = replace(check, old=fmean(old), new=fmean(new))
+    if identical and len(pairs) < LEAST_TO_PASS:
+        return replace(
+            check, reason=f"The runs are identical, but a verdict needs {LEAST_TO_PASS}, and has {len(pairs)}."
+        )
     if identical:
         return replace(check, verdict=Verdict.UNCHANGED, settled=len(rows) >= LEAST_TO_STOP)
     if key == "offline_performance":

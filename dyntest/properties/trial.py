@@ -1,5 +1,6 @@
 """What a property is: a named checker that looks at one scenario on one seed."""
 
+import re
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -46,6 +47,10 @@ class Observation(NamedTuple):
 
 class NotApplicable(Exception):
     """The trial says nothing about the property."""
+
+
+class CheckerRaised(InputError):
+    """A user's checker has raised something other than an `AssertionError`."""
 
 
 class Trial:
@@ -105,6 +110,10 @@ class Property:
     names_a_line: bool = False  # if its runs keep their callers
 
 
+def name_of_checker(check: Checker) -> str:
+    return re.sub(r"[\W_]+", "-", getattr(check, "__name__", type(check).__name__)).strip("-").lower()
+
+
 def quality(check: Checker) -> Checker:
     """Marks a checker that a good optimizer may fail by bad luck, or because the scenario is impossible."""
     vars(check)["is_quality"] = True
@@ -142,26 +151,34 @@ def judge(
     optimizer: CodeBundle | None = None,
     tracing: Tracing = Tracing.NOTHING,
 ) -> Judgement:
-    trial, answer = Trial(cache, optimizer or cache.subject, scenario, seed, max(tracing, prop.tracing)), None
+    trial = Trial(cache, optimizer or cache.subject, scenario, seed, max(tracing, prop.tracing))
     try:
-        verdict = _as_verdict(answer := prop.check(trial), prop)
+        verdict, observation = verdict_of(prop, trial)
     except NotApplicable:
         return Judgement(seed, None, trial._attempt(), failed_in=trial._failed_in)
+    except CheckerRaised:
+        if not optimizer:
+            raise
+        return Judgement(seed, None, trial._attempt())  # a checker may read gauges that only its own optimizer notes
+    return Judgement(seed, verdict, trial._attempt(), trial._shown, observation)
+
+
+def verdict_of(prop: Property, trial: Trial) -> tuple[Verdict, Observation | None]:
+    try:
+        answer = prop.check(trial)
+        return _as_verdict(answer, prop), answer if isinstance(answer, Observation) else None
     except AssertionError as error:
         line = traceback.extract_tb(error.__traceback__)[-1].line
-        verdict = Verdict(2.0, str(error) or f"It breaks: {line}")
-    except Exception as error:
-        if prop.source is None or isinstance(error, InputError):
+        return Verdict(2.0, str(error) or f"It breaks: {line}"), None
+    except (Exception, SystemExit) as error:
+        if prop.source is None or isinstance(error, InputError | NotApplicable):
             raise
-        if optimizer:  # a checker may read gauges that only its own optimizer notes
-            return Judgement(seed, None, trial._attempt())
         frames = traceback.extract_tb(error.__traceback__)
         place = frames[min(1, len(frames) - 1)]
-        raise InputError(
+        raise CheckerRaised(
             f"The property {prop.name} raised {type(error).__name__}: {error} ({place.filename}, line {place.lineno}). "
             "Fix it; to fail the optimizer, use assert or return a sentence."
         ) from None
-    return Judgement(seed, verdict, trial._attempt(), trial._shown, answer if isinstance(answer, Observation) else None)
 
 
 def _as_verdict(answer: Any, prop: Property) -> Verdict:

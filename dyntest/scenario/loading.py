@@ -22,6 +22,7 @@ ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
 MAX_VARIANTS = 10_000
 _EXTENDS = {"cec2027": "cec2025"}  # a suite that begins with all of another
+_PROSE = ("description", "summary")  # the second is a finding's
 _SHIPPED = Path(__file__).parent / "builtin"
 _FOLDER = _SHIPPED if _SHIPPED.is_dir() else Path(__file__).parents[2] / "scenarios"
 
@@ -71,7 +72,7 @@ def _read(source: ScenarioSource, overrides: Mapping[str, Any] | None) -> Scenar
         where, data = str(source.get("name", "scenario")), dict(source)
     else:
         path = path_of(source)
-        where, data = os.fspath(source), {"name": path.stem} | read_toml(path)
+        where, data = os.fspath(source), {"name": path.stem} | read_toml(path, prose=_PROSE)
         is_users_file = path.parent != _FOLDER and "finding" not in data
     name = where
     if overrides:

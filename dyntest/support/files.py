@@ -49,6 +49,11 @@ def read_text(path: Path, max_bytes: int | None = None) -> str:
     return re.sub(r"\r\n?", "\n", text)
 
 
+def without_odd_bytes(text: str) -> str:
+    """If there are any, its other letters beyond ASCII are UTF-8 only by chance."""
+    return text.encode("ascii", "replace").decode() if ODD_BYTES.search(text) else text
+
+
 def not_utf8(where: object, text: str, position: int) -> InputError:
     line = text.count("\n", 0, position) + 1
     return InputError(

@@ -2,11 +2,12 @@
 
 import re
 import tomllib
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from dyntest.support.errors import InputError
-from dyntest.support.files import ODD_BYTES, not_utf8, read_text
+from dyntest.support.files import ODD_BYTES, not_utf8, read_text, without_odd_bytes
 from dyntest.support.plain_data import MAX_DEPTH, leaves
 
 MAX_BYTES = 4 * 2**20
@@ -49,16 +50,21 @@ def _not_toml(text: str, where: object, error: tomllib.TOMLDecodeError) -> Input
     return InputError(f"{where}: not valid TOML: {error}. Write each line as key = value, with text in quotes.{quoted}")
 
 
-def read_toml(path: Path, *table: str) -> Any:
+def read_toml(path: Path, *table: str, prose: Collection[str] = ()) -> Any:
     """The whole file, or one table of it, which is `None` if it is not there.
 
-    Bytes of a legacy code page may stand in comments and in other tables, since those are not read.
+    Bytes of a legacy code page may stand in comments and in other tables, since those are not read. Keys that
+    are called as one of `prose` are only shown, so there such bytes become question marks.
     """
     text = read_text(path, MAX_BYTES)
     data: Any = parse_toml(text, path)
     for key in table:
         folded = {name.lower(): value for name, value in data.items()} | data if isinstance(data, dict) else {}
         data = folded.get(key)
+    for holder in [data, *data.values()] if isinstance(data, dict) else ():
+        for key, value in holder.items() if isinstance(holder, dict) else ():
+            if key.lower() in prose and isinstance(value, str):
+                holder[key] = without_odd_bytes(value)
     for leaf in leaves(data):
         if isinstance(leaf, str) and (odd := ODD_BYTES.search(leaf)):
             tokens = (token for token in _TOKEN.finditer(text) if odd[0][0] in token[0] and token[0][0] != "#")

@@ -3,12 +3,12 @@
 import os
 import pickle
 import sys
+from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
-
-import cloudpickle
 
 from dyntest.support.prints import flush_prints
 from dyntest.usercode.place import Place
+from dyntest.usercode.replies import pickled_reply
 
 # The variable is for trying the other systems' way on Linux.
 CAN_FORK = sys.platform == "linux" and not os.environ.get("DYNTEST_NO_FORK")
@@ -31,21 +31,21 @@ class Request(NamedTuple):
 
 
 class Reply(NamedTuple):
-    kind: Literal["returned", "raised", "died"]
+    kind: Literal["returned", "raised", "asked", "died"]
     content: Any  # pickled, or the exit status
 
 
-def answer(call: bytes) -> Reply:
+def answer(call: bytes, explained: Callable[[Exception], Exception] = lambda error: error) -> Reply:
     # Anew for each call, since the last may have closed or replaced them.
     sys.stdout = sys.stderr = os.fdopen(2, "w", buffering=1, errors="backslashreplace", closefd=False)
     try:
         function, arguments = pickle.loads(call)
-        return Reply("returned", cloudpickle.dumps(function(*arguments)))
+        return Reply("returned", pickled_reply(function(*arguments)))
     except Exception as error:
         try:
-            pickle.loads(content := cloudpickle.dumps(error))
+            pickle.loads(content := pickled_reply(explained(error)))
         except Exception:
-            content = cloudpickle.dumps(RuntimeError(f"{type(error).__name__}: {error}"))
+            content = pickled_reply(RuntimeError(f"{type(error).__name__}: {error}"))
         return Reply("raised", content)
     finally:
         flush_prints()

@@ -25,6 +25,7 @@ from dyntest.usercode.declarations import Adapter, FileBacked, OwnSetting, claim
 from dyntest.usercode.importing import cannot_import
 from dyntest.usercode.names import Name
 from dyntest.usercode.optimizer import Optimizer
+from dyntest.usercode.patches import patches_set_aside
 from dyntest.usercode.pickling import MemoryWalk, make_portable, pack, packed_call
 from dyntest.usercode.place import located
 from dyntest.usercode.settings import Setting, as_json, settings_of
@@ -121,10 +122,14 @@ class CodeBundle:
         """In a worker."""
         if self.key in _held:
             return _held[self.key]
-        optimizer: Optimizer = pickle.loads(self.content)[0]
-        if self.whole and _state_of(optimizer) != self.state:
-            optimizer = pickle.loads(self.whole)[0]
-        return optimizer if self.is_builtin else optimizer.loaded()
+        if self.is_builtin:
+            return pickle.loads(self.content)[0]
+        with patches_set_aside() as patches:
+            optimizer: Optimizer = pickle.loads(self.content)[0]
+            if self.whole and _state_of(optimizer) != self.state:
+                optimizer = pickle.loads(self.whole)[0]
+            optimizer.function  # noqa: B018 (imports it)
+        return optimizer.loaded(patches)
 
     def loaded_files(self) -> file_record.Files:
         """In a worker: all that this process has loaded."""

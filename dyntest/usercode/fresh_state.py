@@ -24,11 +24,13 @@ from typing import IO, Any
 import numpy as np
 
 from dyntest.compiler.reuse import cache_all_compiled_code, load_machine_code, loaded_machine_code
+from dyntest.optimizers.catalog import registered
 from dyntest.support.fingerprint import is_users, is_users_module
 from dyntest.support.loaded_files import digest_of, module_file
 from dyntest.usercode import file_record
 from dyntest.usercode.calls import CAN_FORK, Reply, Request, answer
 from dyntest.usercode.importing import code_from_source, forget
+from dyntest.usercode.patches import blamed_on_users_code
 
 _MOST_TEMPLATES = 32
 
@@ -120,7 +122,7 @@ def _serve_as_template(first: Request, imports_once: bool, requests: IO[bytes], 
     first.place.enter()
     _prepare_for_users_code()
     held = _threads_and_files()
-    if imports_once and (failure := answer(first.start)).kind != "returned":
+    if imports_once and (failure := answer(first.start, blamed_on_users_code)).kind != "returned":
         while pickle.load(requests):
             _send(failure, replies)
     file_record.recorded_files(0)  # takes the digests once
@@ -144,7 +146,7 @@ def _threads_and_files() -> tuple[int, int]:
 
 def _make_call(request: Request, replies: IO[bytes]) -> None:
     modules, machine_code = len(sys.modules), loaded_machine_code()
-    reply = answer(request.call)
+    reply = answer(request.call, blamed_on_users_code)
     gc.collect()  # closes what the run has left open
     newest = itertools.islice(reversed(sys.modules), max(0, len(sys.modules) - modules))
     libraries = [name for name in newest if not is_users(module_file(name) or "")][::-1]
@@ -176,9 +178,10 @@ def _answer_with_fresh_imports(request: Request) -> Reply:
     """State inside installed libraries stays, as most of them cannot be imported twice."""
     request.place.enter()
     _prepare_for_users_code()
+    registered.cache_clear()  # the import path may be another
     earlier, environment = set(sys.modules), dict(os.environ)
     try:
-        return answer(request.call)
+        return answer(request.call, blamed_on_users_code)
     finally:
         forget([name for name in sys.modules.keys() - earlier if is_users_module(name)])
         file_record.forget_own_files()

@@ -3,7 +3,7 @@
 import functools
 import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import ModuleType
@@ -25,6 +25,7 @@ from dyntest.support.fingerprint import fingerprint
 from dyntest.support.validation import parse_value
 from dyntest.usercode.importing import import_file, import_module
 from dyntest.usercode.names import EDOLAB_PREFIX, PROGRAM_PREFIX, Name, label_of, name_of, parse_name, stored_name
+from dyntest.usercode.patches import Patch, patches_applied
 from dyntest.usercode.place import located
 from dyntest.usercode.settings import validated
 
@@ -38,6 +39,7 @@ class Optimizer:
     name: str
     source: Name | Callable[..., Any]
     settings: Mapping[str, Any] = field(default_factory=dict)
+    patches: Sequence[Patch] = field(default=(), repr=False, compare=False)  # that importing it has made
 
     @functools.cached_property
     def function(self) -> Callable[..., Any]:
@@ -59,9 +61,9 @@ class Optimizer:
         algorithm = self.function.algorithm if isinstance(self.function, Builtin) else self.function
         return algorithm if isinstance(algorithm, Compiled) and not algorithm.runs_as_python else None
 
-    def loaded(self) -> "Optimizer":
+    def loaded(self, patches: Sequence[Patch] = ()) -> "Optimizer":
         """Imported into this process, with its settings checked."""
-        loaded = replace(self, settings=validated(self.function, self.settings, self.name))
+        loaded = replace(self, settings=validated(self.function, self.settings, self.name), patches=patches)
         vars(loaded)["function"] = self.function
         return loaded
 
@@ -71,13 +73,15 @@ class Optimizer:
         if isinstance(self.function, Builtin) and self.compiled:
             self.compiled.compile_for(problem, rng, self.function.settings(**self.settings))
         elif self.compiled:
-            self.compiled.compile_for(problem, rng, **self.settings)
+            with patches_applied(self.patches):
+                self.compiled.compile_for(problem, rng, **self.settings)
 
     def __call__(self, problem: Problem, rng: np.random.Generator) -> None:
         function = self.function
         if isinstance(function, Compiled):
             function.refresh()
-        (running(function) if inspect.isclass(function) else function)(problem, rng, **self.settings)
+        with patches_applied(self.patches):
+            (running(function) if inspect.isclass(function) else function)(problem, rng, **self.settings)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Optimizer, (self.name, self.source, self.settings)

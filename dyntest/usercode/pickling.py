@@ -60,6 +60,11 @@ def pack(thing: object, whole: Iterable[ModuleType] = ()) -> bytes:
     return file.getvalue()
 
 
+def pack_whole(thing: object) -> bytes:
+    """For a worker that could not import the user's modules that it comes from."""
+    return pack(thing, make_portable(MemoryWalk(thing)))
+
+
 def packed_call(function: Callable[..., Any], *arguments: Any) -> bytes:
     return pack((function, arguments))
 

@@ -12,13 +12,13 @@ import signal
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from dyntest.support.errors import InputError
 from dyntest.support.processes import Child
-from dyntest.usercode.calls import CAN_FORK, Request, Start
+from dyntest.usercode.calls import CAN_FORK, Reply, Request, Start
 from dyntest.usercode.place import START_PATH, Place, here
 
 # Compiled code cannot free its arrays when the end of a run passes through it, so workers are renewed now and then.
@@ -42,7 +42,8 @@ class WorkerDied(Exception):
 class Worker:
     """One process, started again whenever it has ended. One thread at a time may use it."""
 
-    def __init__(self) -> None:
+    def __init__(self, makes_runs: bool = True) -> None:
+        self._makes_runs = makes_runs
         self._child: Child | None = None
         self._lock = threading.Lock()
         self._closed = False
@@ -65,20 +66,32 @@ class Worker:
                     ) from None
             return self._child
 
-    def call(self, call: bytes, start: Start | None = None, place: Place | None = None) -> Any:
-        """Make a pickled call, from a `start` if it runs a user's code. Its exception is raised here."""
+    def call(
+        self,
+        call: bytes,
+        start: Start | None = None,
+        place: Place | None = None,
+        on_question: Callable[[Any], bytes] = pickle.dumps,
+    ) -> Any:
+        """Make a pickled call, from a `start` if it runs an optimizer of the user's. Its exception is raised here.
+
+        `on_question` gives the pickled answer to what the call passes to `ask_owner`.
+        """
         child, is_in_worker = self.start(), not (start and CAN_FORK)
-        self._calls += is_in_worker
+        self._calls += is_in_worker and self._makes_runs
         try:
-            child.input.write(pickle.dumps(Request(place or here(), call, *(start or ()))))
-            child.input.flush()
-            kind, content = pickle.load(child.output)
+            kind, content = _exchange(child, pickle.dumps(Request(place or here(), call, *(start or ()))))
+            while kind == "asked":
+                kind, content = _exchange(child, on_question(pickle.loads(content)))
         except (EOFError, OSError, pickle.UnpicklingError):
             child.status_within(1)
             death = self._reap()
             # A process that runs none of the user's code cannot have been ended by it.
             death.is_from_outside = (CAN_FORK or not start) and not death.stack
             raise death from None
+        except BaseException:  # the call is still under way, and its reply would be taken for the next one's
+            self._reap()
+            raise
         if kind == "died":
             raise WorkerDied(content, self._new_last_words())
         if kind == "raised":
@@ -101,9 +114,8 @@ class Worker:
         # A fixed hash seed, so that an optimizer that loops over a set of strings repeats itself.
         environment = {"PYTHONHASHSEED": "0", **_ONE_THREAD, **os.environ}
         try:
-            return Child(
-                [sys.executable, "-c", _BOOTSTRAP, self._last_words_path, _WARM_UP, *START_PATH], env=environment
-            )
+            arguments = [self._last_words_path, _WARM_UP * self._makes_runs, *START_PATH]
+            return Child([sys.executable, "-c", _BOOTSTRAP, *arguments], env=environment)
         except OSError:
             self._drop_last_words()
             raise
@@ -123,6 +135,12 @@ class Worker:
         os.close(self._last_words)
         with contextlib.suppress(OSError):  # where it can, the worker has removed it already
             Path(self._last_words_path).unlink()
+
+
+def _exchange(child: Child, message: bytes) -> Reply:
+    child.input.write(message)
+    child.input.flush()
+    return pickle.load(child.output)
 
 
 _spare: list[tuple[Worker, object, threading.Timer]] = []

@@ -6,16 +6,29 @@ import gc
 import importlib
 import os
 import pickle
+import threading
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
-from dyntest.usercode.calls import answer
+from dyntest.usercode.calls import Reply, answer
+from dyntest.usercode.replies import pickled_reply
 
 last_words: IO[bytes] | None = None  # set in a worker: where a dying process leaves its stack
+_pipes: list[IO[bytes]] = []
+_asking = threading.Lock()
+
+
+def ask_owner(question: object) -> Any:
+    """During a call that the worker makes itself, and not in a fork."""
+    requests, replies = _pipes
+    with _asking:
+        pickle.dump(Reply("asked", pickled_reply(question)), replies)
+        replies.flush()
+        return pickle.load(requests)
 
 
 def serve(last_words_path: str, warm_up: str) -> None:
-    """`warm_up` names a function, which is called while the owner is still busy."""
+    """`warm_up` may name a function, which is called while the owner is still busy."""
     global last_words
     # The pipes move out of reach, so that what an optimizer prints or reads cannot corrupt them.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -29,10 +42,12 @@ def serve(last_words_path: str, warm_up: str) -> None:
     gc.disable()  # imports make no garbage, and much to look through
     from dyntest.usercode import fresh_state
 
-    fresh_state.private_files.extend([requests, replies])
+    _pipes.extend([requests, replies])
+    fresh_state.private_files.extend(_pipes)
     module, _, name = warm_up.partition(":")
-    with contextlib.suppress(Exception):  # a run will meet it again, and report it
-        getattr(importlib.import_module(module), name)()
+    if name:
+        with contextlib.suppress(Exception):  # a run will meet it again, and report it
+            getattr(importlib.import_module(module), name)()
     gc.freeze()
     gc.enable()
     with contextlib.suppress(EOFError, BrokenPipeError):

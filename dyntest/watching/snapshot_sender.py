@@ -9,6 +9,7 @@ from dyntest.measures import Metrics, summarize
 from dyntest.scenario import Scenario
 from dyntest.simulation import Simulation
 from dyntest.support.arrays import Matrix
+from dyntest.usercode.replies import pickled_reply
 from dyntest.watching.map_values import map_values_of
 from dyntest.watching.run_reader import RunReader
 from dyntest.watching.snapshot import Goal, Snapshot, TickSample
@@ -122,6 +123,6 @@ class RemoteObserver:
         return cls._sender.last_snapshot() if cls._sender else None
 
     def _exchange(self, snapshot: Snapshot) -> Goal:
-        self._connection.send(snapshot)
+        self._connection.send_bytes(pickled_reply(snapshot))
         goal: Goal = self._connection.recv()
         return goal

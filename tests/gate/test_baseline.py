@@ -61,7 +61,7 @@ def test_a_damaged_baseline_is_incomparable_until_it_is_recorded_again(recorded,
     recorded.baseline.write_text(DAMAGES[damage](recorded.baseline.read_text()))
     status, out, _ = cli("check")
     assert status == 3 and "INCOMPARABLE" in out and not jobs
-    assert cli("check", "--update", "--runs", 2).status == cli("check").status == 0
+    assert cli("check", "--update", "--runs", 10).status == cli("check").status == 0
 
 
 def test_a_baseline_survives_windows(recorded, cli):
@@ -131,12 +131,12 @@ def test_a_crash_is_not_recorded_and_a_broken_limit_is_not_accepted(recorded, cl
 
 def test_updating_one_optimizer_keeps_the_others_even_on_a_changed_scenario(recorded, cli):
     other = "mine.py:climb,patience=2"
-    cli("check", other, "--update", "--runs", 3)
-    assert len(dyntest.load_results(recorded.baseline)) == 33
+    cli("check", other, "--update", "--runs", 10)
+    assert len(dyntest.load_results(recorded.baseline)) == 40
     assert cli("check", other, "mine.py:climb").status == 0
-    cli("check", other, "--update", "--runs", 3, "--set", "budget=800")
+    cli("check", other, "--update", "--runs", 10, "--set", "budget=800")
     assert cli("check").status == cli("check", other, "--set", "budget=800").status == 0
-    cli("check", other, "--update", "--runs", 3)
+    cli("check", other, "--update", "--runs", 10)
     assert list(dyntest.load_results(recorded.baseline).scenarios) == ["small"]
 
 

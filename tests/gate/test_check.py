@@ -87,7 +87,7 @@ def test_a_scenario_may_have_margins_of_its_own(recorded, cli):
         ("fail_on_improvement = true", "--against mine.py:climb --runs 2", "fail_on_improvement is not used"),
         (
             "measures = ['offline_error', 'detection_recall']",
-            "--against mine.py:climb --runs 2 --set announced=true",
+            "--against mine.py:climb --runs 10 --set announced=true",
             "No run has detection_recall",
         ),
     ],

@@ -105,7 +105,8 @@ def test_init_writes_nothing_beside_a_pyproject_that_it_cannot_extend(folder, cl
 
 def test_the_starter_goes_through_the_gate(folder, cli, jobs):
     cli("init")
-    assert cli("check", "--update", "--runs", 2).status == cli("check").status == 0
+    short = "--set", "budget=10000"
+    assert cli("check", *short, "--update", "--runs", 10).status == cli("check", *short).status == 0
     assert "dyntest check" in (folder / ".github/workflows/dyntest.yml").read_text()
 
 

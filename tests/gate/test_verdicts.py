@@ -91,6 +91,13 @@ def test_runs_are_added_only_while_the_answer_is_open():
     assert judge(*noisy(1.0, noise=1.5)).runs == 100
 
 
+def test_unchanged_needs_as_many_runs_as_a_pass():
+    old, new = noisy(1.0, 10, noise=0.001)
+    assert (judge(old, old).verdict, judge(old, new).verdict) == ("unchanged", "pass")
+    assert judge(old[:9], old[:9]).verdict == judge(old[:9], new[:9]).verdict == "inconclusive"
+    assert judge([None, *old[1:]], [None, *old[1:]]).verdict == "inconclusive"
+
+
 def test_unchanged_takes_as_many_runs_as_the_quickest_pass_and_says_what_it_rules_out():
     old, new = noisy(1.0, noise=0.001)
     same, passed = judge(old, old), judge(old, new)

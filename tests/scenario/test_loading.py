@@ -95,6 +95,16 @@ def test_a_legacy_code_page_is_fine_in_what_is_not_read(code_page, folder):
         load_config()
 
 
+@pytest.mark.parametrize("code_page", LEGACY)
+@pytest.mark.parametrize("line", ['Description = "A {}"', 'description = "A {}n"', "description = '''A {}'''"])
+def test_so_is_one_in_a_description(code_page, line, cli):
+    Path("old.toml").write_bytes(f"{line.format(LEGACY[code_page])}\r\ndimension = 2\r\nbudget = 9".encode(code_page))
+    scenario = dyntest.load_scenario("old.toml")
+    assert (scenario.dimension, scenario.budget) == (2, 9)
+    assert scenario.description.startswith("A ") and "?" in scenario.description and scenario.description.isascii()
+    assert cli("show", "old.toml").status == 0
+
+
 def test_dots_in_text_and_comments_are_no_deep_key(folder):
     dots = "a." * 99
     Path("s.toml").write_text(f'# {dots}\nname = \'{dots}\'\ndescription = """\n{dots}"""\ndimension = 1\nbudget = 1')

@@ -9,10 +9,12 @@ import sys
 import pytest
 
 import dyntest
+from dyntest.experiment.jobs import Job
 from dyntest.experiment.plan import Experiment
 from dyntest.experiment.runner import LocalRunner
 from dyntest.usercode import worker
-from dyntest.usercode.optimizer import resolve_all
+from dyntest.usercode.code_bundle import CodeBundle
+from dyntest.usercode.optimizer import resolve, resolve_all
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 
@@ -102,6 +104,47 @@ def test_what_a_file_does_on_import_leaves_the_command_alone(write, folder):
     ran = subprocess.run([sys.executable, "-m", "dyntest", *words.split()], capture_output=True, text=True)
     assert [run["error"] for run in json.loads(ran.stdout)["runs"]] == ["ValueError: as planned"] * 2
     assert (ran.returncode, len(dyntest.load_results(folder / "r.jsonl"))) == (1, 2)
+
+
+PATCHING = """
+import json, pickle, zlib
+json.dumps = pickle.dumps = lambda *arguments, **options: 1 / 0
+del zlib.compress
+json.loads = lambda text: 1
+"""
+PATCHED = {
+    "a function": "def own(problem, rng):\n  while True: problem([json.loads('7'), 1])",
+    "a script": "from dyntest.adapters import MovingPeaks\nf = MovingPeaks()\nwhile True: f([json.loads('7'), 1])",
+}
+
+
+@pytest.mark.parametrize("kind", PATCHED)
+def test_a_function_that_a_file_replaces_is_replaced_for_it_alone(
+    write, tiny, first_run, one_worker, shared_importer, kind
+):
+    write("own.py", PATCHING, PATCHED[kind])
+    bundle = CodeBundle.of(resolve("own.py:own" if kind == "a function" else "own.py"))
+    run = one_worker.submit(Job(bundle, tiny, 2, detail=True)).result()
+    assert (run.digest, bool(run.detail)) == (first_run, True)
+
+
+@linux
+def test_a_replaced_method_that_raises_is_not_our_bug(write, perform):
+    write("own.py", "import json\njson.JSONEncoder.encode = lambda *_: 1 / 0\ndef own(problem, rng): pass")
+    with pytest.raises(dyntest.InputError, match=r"own\.py, line 2, raised ZeroDivisionError"):
+        perform("own.py:own")
+
+
+def test_the_users_own_types_do_not_bring_their_file_into_the_command(write, perform, folder, monkeypatch):
+    write("own_words.py", "import enum\nclass Word(enum.StrEnum):\n  SWARMS = 'swarms'\n  CONE = 'cone'")
+    write(
+        "own.py",
+        "import dyntest\nfrom own_words import Word\n@dyntest.within(shapes=[Word.CONE])",
+        "def own(problem, rng):\n  problem.note(Word.SWARMS, 3)\n  while True: problem([1, 1])",
+    )
+    monkeypatch.syspath_prepend(folder)
+    assert perform("own.py:own")[0].gauges == {"swarms": 3}
+    assert "own_words" not in sys.modules
 
 
 @linux

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from dyntest.gate.judging import LEAST_TO_PASS, LEAST_TO_STOP
 from dyntest.gate.outcome import Case, Check, Explanation, Outcome, Verdict
 from dyntest.measures import CAUSES, MEASURES
 from dyntest.report.drawing.document import Block, Cell, Code, Heading, Paragraph, Table
@@ -160,8 +159,7 @@ def _identical(outcome: Outcome, opening: str) -> str:
         f"{opening}the results are identical on {counted(weakest.runs, 'seed')}, which rules out a change that "
         f"touches {share}% of all seeds. A rarer one may have been missed."
     )
-    advice = f" Record {LEAST_TO_STOP} runs or more: these are too few." * (weakest.runs < LEAST_TO_PASS)
-    return sentence[0].upper() + sentence[1:] + advice
+    return sentence[0].upper() + sentence[1:]
 
 
 def conclusion_of(outcome: Outcome, update: str) -> Conclusion:
