@@ -16,6 +16,9 @@ def command(
     measure: Annotated[
         str | None, typer.Option(metavar="KEY", help="The measure to rank by.  [default: offline_error]")
     ] = None,
+    against: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Show the tests against this optimizer.  [default: the best]")
+    ] = None,
     alpha: Annotated[float, typer.Option(metavar="P", help="The level of the tests.")] = 0.05,
     runs: Annotated[
         int | None, typer.Option(metavar="N", help="Seeds for each optimizer and scenario.  [default: 31]")
@@ -41,10 +44,14 @@ def command(
     format, chosen = options.chosen("--format", format, FORMATS), None if measure is None else find_measure(measure)
     check_alpha(alpha)
     with LiveProgress("runs") as progress, RunMaker(jobs, progress) as maker:
-        results = gather(sources, scenarios or [], options.parse_overrides(overrides), maker, runs, seed, timeout)
+        results = gather(
+            sources, scenarios or [], options.parse_overrides(overrides), maker, runs, seed, timeout, against
+        )
+    if against and format == "json":
+        warn("--against has no effect on JSON, which has every pair.")
     idle = [option for option, value in (("--jobs", jobs), ("--timeout", timeout)) if value is not None]
     if idle and all(map(results_file, sources)):
         warn(f"Only stored runs are compared, so there is no use for {' or '.join(idle)}.")
     ranking = rank(results, chosen or main_measure(by_scenario(results)), alpha)
-    print_ranking(ranking, results, format)
+    print_ranking(ranking, results, format, against)
     raise typer.Exit(options.FAILED if ranking.failed else 0)

@@ -11,7 +11,7 @@ from dyntest.experiment.samples.baseline_file import read_samples
 from dyntest.experiment.samples.matching import find_match
 from dyntest.experiment.samples.sample import RunMaker, on_scenarios, planned_samples, results_file
 from dyntest.scenario import expand_scenarios, load_scenario
-from dyntest.support.errors import InputError
+from dyntest.support.errors import InputError, did_you_mean
 from dyntest.usercode.optimizer import resolve_all
 
 DEFAULT_RUNS = 31
@@ -25,8 +25,9 @@ def gather(
     runs: int | None = None,
     seed: int | None = None,
     timeout: float | None = None,
+    against: str | None = None,
 ) -> Results:
-    """Optimizers beside files are run on the files' scenarios and seeds."""
+    """Optimizers beside files are run on the files' scenarios and seeds. `against` must name one of them all."""
     files = {path: read_samples(path) for source in sources if (path := results_file(source))}
     optimizers = resolve_all([source for source in sources if not results_file(source)])
     if files and (overrides or runs is not None or seed is not None):
@@ -39,7 +40,10 @@ def gather(
         for path, sample in stored
     ]
     samples = on_scenarios(samples, scenarios, ", ".join(map(str, files))) if files else []
-    if len({sample.optimizer for sample in samples}) + len(optimizers) < 2:
+    names = [*dict.fromkeys(sample.optimizer for sample in samples), *(each.name for each in optimizers)]
+    if against is not None and against not in names:
+        raise InputError(f"--against {against} is not among the optimizers. {did_you_mean(against, names)}")
+    if len(names) < 2:
         raise InputError("A ranking needs two optimizers or more. Name more, or a results file that has more.")
     models = {sample.scenario: sample for sample in samples}
     if optimizers:

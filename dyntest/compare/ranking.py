@@ -76,6 +76,12 @@ class Ranking:
     def failed(self) -> int:
         return sum(entry.failed for ranked in self.scenarios for entry in ranked.entries)
 
+    @property
+    def runs_needed(self) -> int:
+        """With fewer, all pairs tie: to win all n seeds has p = 2 / 2**n, which Holm multiplies by the pairs."""
+        pairs = max(1, math.comb(len(self.standings), 2))
+        return next(runs for runs in itertools.count(1) if pairs * 2.0 ** (1 - runs) < self.alpha)
+
     def to_data(self) -> dict[str, Any]:
         means = [
             {"scenario": ranked.scenario, "optimizer": name, "rank": rank, "failed": failed}

@@ -126,14 +126,28 @@ class Results:
         return values_of(chosen, find_measure(measure).key)
 
     def to_frame(self) -> Any:
-        """A pandas frame with a row for each run and a column for each measure."""
+        """A pandas frame with a row for each run and a column for each measure and each swept key."""
         try:
             import pandas
         except ImportError:
             raise InputError("to_frame needs pandas, which is not installed. Run: pip install pandas") from None
-        columns = ["optimizer", "scenario", "seed", "status", "evaluations", "seconds"]
-        frame = pandas.DataFrame([run.to_data() | run.metrics for run in self.runs], columns=[*columns, *MEASURES])
-        return frame.astype(dict.fromkeys(MEASURES, float))
+        columns, *rows = table_of(self)
+        return pandas.DataFrame(rows, columns=columns).astype(dict.fromkeys(MEASURES, float))
+
+
+def swept_in(scenario: dict[str, Any]) -> dict[str, Any]:
+    return swept if isinstance(swept := scenario.get("swept"), dict) else {}
+
+
+def table_of(results: Results) -> Iterator[list[Any]]:
+    """The names of the columns, and then a row for each run."""
+    swept = {run.scenario: swept_in(results.scenarios[run.scenario]) for run in results}
+    keys = list(dict.fromkeys(key for values in swept.values() for key in values))
+    columns = ["optimizer", "scenario", "seed", "status", "evaluations", "seconds"]
+    yield [*columns, *MEASURES, *keys]
+    for run in results:
+        values = [*(getattr(run, column) for column in columns), *map(run.metrics.get, MEASURES)]
+        yield [*values, *map(swept[run.scenario].get, keys)]
 
 
 def values_of(runs: list[RunResult], measure: str) -> list[float]:

@@ -18,20 +18,21 @@ _ROOM_FOR_NUMBERS = 58
 _MARKS = {"win": " (+)", "tie": " (=)", "loss": " (-)"}
 
 
-def print_ranking(ranking: Ranking, results: Results, format: str) -> None:
-    notes, console = _notes(ranking, results), stdout_console()
+def print_ranking(ranking: Ranking, results: Results, format: str, against: str | None = None) -> None:
+    """Each optimizer's test is shown `against` one of them, or else against the best."""
+    notes, matrix, console = _notes(ranking, results), _matrix(ranking, against), stdout_console()
     caption = (
         f"{ranking.measure.label.capitalize()}: mean and standard error, with the best mean in bold. The marks +, = "
         f"and - mean better than, not different from and worse than the first column. {_method(ranking)}"
     )
     if format == "text":
-        console.print(TerminalDocument([*_screen(ranking, console.width), *map(note, notes)]))
+        console.print(TerminalDocument([*_screen(ranking, against, console.width), *map(note, notes)]))
     elif format == "markdown":
-        export(to_markdown([_matrix(ranking), Paragraph(caption), *map(note, notes)]))
+        export(to_markdown([matrix, Paragraph(caption), *map(note, notes)]))
     else:
         warn(*notes)
         data = ranking.to_data() | ({"warnings": notes} if notes else {})
-        export(data if format == "json" else to_latex(" ".join([caption, *notes]), _matrix(ranking), totals=2))
+        export(data if format == "json" else to_latex(" ".join([caption, *notes]), matrix, totals=2))
 
 
 def _notes(ranking: Ranking, results: Results) -> list[str]:
@@ -41,6 +42,11 @@ def _notes(ranking: Ranking, results: Results) -> list[str]:
     seeds = [[{run.seed for run in runs} for runs in each.groups.values()] for each in scenarios]
     if unpaired := sum(len(own - set.intersection(*sets)) for sets in seeds for own in sets):
         notes.append(f"Left out: {counted(unpaired, 'run')} on seeds that are missing for another optimizer.")
+    if (fewest := min(len(set.intersection(*sets)) for sets in seeds)) < ranking.runs_needed:
+        notes.append(
+            f"With {counted(fewest, 'run')} no difference can be significant, so every pair ties. "
+            f"It takes at least {ranking.runs_needed}."
+        )
     return [*notes, *notes_on(scenarios, same_runs)]
 
 
@@ -69,34 +75,36 @@ def _method(ranking: Ranking) -> str:
     ) + (f" Friedman's test of the ranks gives p = {_chance(ranking.friedman[1])}." if ranking.friedman else "")
 
 
-def _screen(ranking: Ranking, width: int) -> Iterator[Block]:
+def _screen(ranking: Ranking, against: str | None, width: int) -> Iterator[Block]:
     labels = short_names((each.optimizer for each in ranking.standings), max(16, width - _ROOM_FOR_NUMBERS))
+    rival, versus = (labels[against], "vs it") if against else ("the best", "vs best")
     for ranked in ranking.scenarios:
-        rows = []
+        rows, best = [], ranked.entries[0].optimizer
         for entry in ranked.entries:
-            test = ranked.tests.get((entry.optimizer, ranked.entries[0].optimizer))
+            test = ranked.tests.get((entry.optimizer, against or best))
             runs = entry.estimate.size if entry.estimate else 0
             count = Cell(f"{runs} of {runs + entry.failed}", style="red") if entry.failed else Cell(str(runs))
             texts = [f"{entry.rank:g}", *([test.result, _chance(test.p_holm), f"{test.a12:.2f}"] if test else [""] * 3)]
-            mean = _mean(entry, ranking.measure.unit, is_best=not test)
+            mean = _mean(entry, ranking.measure.unit, is_best=entry.optimizer == best)
             rows.append([Cell(labels[entry.optimizer]), mean, count, *map(Cell, texts)])
-        yield Heading(ranked.scenario)
-        yield Table(["", ranking.measure.label, "runs", "rank", "vs best", "p (Holm)", "A12"], rows)
+        yield Heading(ranked.scenario, f"against {rival}" if against else "")
+        yield Table(["", ranking.measure.label, "runs", "rank", versus, "p (Holm)", "A12"], rows)
     yield Heading("Ranking", f"over {counted(len(ranking.scenarios), 'scenario')}")
     rows = [[Cell(labels[each.optimizer]), *_standing(each)] for each in ranking.standings]
     yield Table(["", "mean rank", "win/tie/loss"], rows)
     yield from name_key(labels)
-    legend = "Means ± standard error. A12 is the chance that a run beats a run of the best."
+    legend = f"Means ± standard error. A12 is the chance that a run beats a run of {rival}."
     yield Paragraph(f"{legend} {_method(ranking)}", "dim")
 
 
-def _matrix(ranking: Ranking) -> Table:
-    """A row for each scenario and a column for each optimizer, marked against the one that ranks first."""
-    names, rows = [standing.optimizer for standing in ranking.standings], []
+def _matrix(ranking: Ranking, against: str | None) -> Table:
+    """A row for each scenario and a column for each optimizer, marked against the first column."""
+    standings = sorted(ranking.standings, key=lambda standing: standing.optimizer != against)
+    names, rows = [standing.optimizer for standing in standings], []
     for ranked in ranking.scenarios:
         rows.append([Cell(ranked.scenario)])
         for entry in sorted(ranked.entries, key=lambda entry: names.index(entry.optimizer)):
             mark = _MARKS[test.result] if (test := ranked.tests.get((entry.optimizer, names[0]))) else ""
             rows[-1].append(_mean(entry, ranking.measure.unit, entry.rank == ranked.entries[0].rank, mark))
-    ranks, tallies = zip(*map(_standing, ranking.standings))
+    ranks, tallies = zip(*map(_standing, standings))
     return Table(["scenario", *names], [*rows, [Cell("win/tie/loss"), *tallies], [Cell("mean rank"), *ranks]])

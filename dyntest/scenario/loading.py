@@ -54,6 +54,8 @@ def path_of(source: str | os.PathLike[str]) -> Path:
         return Path(name)
     if name.lower() in suites():
         raise InputError(f"'{name}' is a suite, and one scenario is needed. {did_you_mean('', suites()[name.lower()])}")
+    if family := [each for each in builtin_names() if each.startswith(f"{name.lower()}-")]:
+        raise InputError(f"'{name}' is not a scenario or a file. {did_you_mean('', family)}")
     raise InputError(f"'{name}' is not a scenario or a file. {did_you_mean(name, [*builtin_names(), *suites()])}")
 
 
@@ -78,7 +80,12 @@ def _read(source: ScenarioSource, overrides: Mapping[str, Any] | None) -> Scenar
     if overrides:
         where = f"{where} with {', '.join(overrides)} set"
         data = overridden(data, overrides, where)
-    scenario = validate(Scenario, data, where)
+    try:
+        scenario = validate(Scenario, data, where)
+    except InputError as error:
+        if stray := [key for key in overrides or () if "." not in key and key.lower() not in Scenario.model_fields]:
+            raise InputError(f"{error} An optimizer's setting follows its name: NAME,{stray[0]}=VALUE") from None
+        raise
     for key, reason in unused_keys(scenario):
         if is_users_file or any(f"{given}.".lower().startswith(f"{key}.".lower()) for given in overrides or ()):
             warn_unused(f"{name}: {key}", reason)

@@ -20,6 +20,8 @@ def assert_refused(outcome, *words):
         ("run acf-pso,tracker_radius=0.9", ["tracker_radius", "below exploiter_radius"]),
         ("run missing.py:f", ["missing.py"]),
         ("run random -s silent-brith", ["Did you mean", "silent-birth"]),
+        ("run random -s gmpb", ["gmpb-f1", "gmpb-f12"]),
+        ("run mqso --sweep swarms=5,10", ["swarms", "not a known key", "NAME,swarms=VALUE"]),
         ("run random -s missing.toml", ["missing.toml"]),
         ("run random --set landscape.cuont=3", ["landscape.cuont", "Did you mean", "count"]),
         ("run random --set bounds=[100,0]", ["bounds", "[0, 100]"]),

@@ -129,3 +129,27 @@ def test_the_p_value_with_ties_counts_all_ways_to_give_the_signs(gains):
 def test_the_p_value_does_not_jump_where_the_approximation_begins():
     ranks = signed_ranks(np.random.default_rng(0).normal(0.1, 1, 500).round(1) + 0.05)
     assert two_sided_p(ranks) == pytest.approx(two_sided_p(np.append(ranks, 0.0)), rel=0.03)
+
+
+def test_against_puts_one_optimizer_first_and_marks_the_others_against_it(cli):
+    seeds = np.arange(8.0)
+    save_results(results_of({"s": {"good": seeds + 1, "mine": seeds + 2, "poor": seeds + 3}}), Path("r.jsonl"))
+    markdown = cli("compare", "r.jsonl", "--against", "mine", "--format", "markdown").out
+    header, _, row, tallies, ranks = markdown.splitlines()[:5]
+    assert header == "| scenario | mine | good | poor |"
+    assert row == "| s | 5.50 ±0.87 | **4.50** ±0.87 (+) | 6.50 ±0.87 (-) |"
+    assert (tallies, ranks) == ("| win/tie/loss | 1/0/1 | 2/0/0 | 0/0/2 |", "| mean rank | 2.00 | 1.00 | 3.00 |")
+    lines = [line.split() for line in cli("compare", "r.jsonl", "--against", "mine").out.splitlines()]
+    assert [line[5:6] for line in lines[2:5]] == [["win"], [], ["loss"]]
+    status, _, err = cli("compare", "r.jsonl", "--against", "mien")
+    assert status == 2 and "Did you mean 'mine'?" in err
+
+
+@pytest.mark.parametrize(("optimizers", "needed"), [(2, 6), (3, 7), (5, 9)])
+def test_it_says_when_the_runs_are_too_few_for_any_win(cli, optimizers, needed):
+    for runs in (needed - 1, needed):
+        results = results_of({"s": {f"o{n}": n + np.arange(runs) / 10 for n in range(optimizers)}})
+        save_results(results, Path(f"{runs}.jsonl"))
+        data = json.loads(cli("compare", f"{runs}.jsonl", "--format", "json").out)
+        assert bool(data["ranking"][0]["wins"]) == (runs == needed)
+        assert (f"It takes at least {needed}." in "".join(data.get("warnings", []))) == (runs < needed)

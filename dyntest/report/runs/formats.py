@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from dyntest.experiment.results import Results
-from dyntest.measures import MEASURES, Measure
+from dyntest.experiment.results import Results, table_of
+from dyntest.measures import Measure
 from dyntest.report.drawing.console import export, stdout_console, warn
 from dyntest.report.drawing.document import Block, Paragraph, note
 from dyntest.report.drawing.escaping import escape_csv
@@ -59,7 +59,7 @@ def _for_programs(results: Results, request: ReportRequest, warnings: list[str])
     if request.format == "json":
         return {"runs": [run.to_data() for run in results]} | ({"warnings": warnings} if warnings else {})
     if not request.table:
-        return _csv(_csv_rows(results)) if request.format == "csv" else _latex(results, request.measure, warnings)
+        return _csv(table_of(results)) if request.format == "csv" else _latex(results, request.measure, warnings)
     tables = list(competition_tables(results, request.measure))
     if request.format == "latex":
         return "\n".join(to_latex(" ".join([table.caption, *warnings]), *table.parts()) for table in tables)
@@ -87,17 +87,6 @@ def _csv(rows: Iterable[Iterable[Any]]) -> str:
 
     csv.writer(text := io.StringIO(), lineterminator="\n").writerows(map(cell, row) for row in rows)
     return text.getvalue()
-
-
-def _csv_rows(results: Results) -> Iterator[list[Any]]:
-    """A row for each run, and a column for each measure and each swept key."""
-    swept = {each.name: each.swept for each in by_scenario(results)}
-    keys = list(dict.fromkeys(key for values in swept.values() for key in values))
-    columns = ["optimizer", "scenario", "seed", "status", "evaluations", "seconds"]
-    yield [*columns, *MEASURES, *keys]
-    for run in results:
-        values = [*(getattr(run, column) for column in columns), *map(run.metrics.get, MEASURES)]
-        yield [*values, *map(swept[run.scenario].get, keys)]
 
 
 def _latex(results: Results, measure: Measure | None, warnings: list[str]) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
-from dyntest.experiment.results import OK, Results, RunResult, values_of
+from dyntest.experiment.results import OK, Results, RunResult, swept_in, values_of
 from dyntest.experiment.statistics import estimate
 from dyntest.measures import CAUSES, MEASURES, Measure
 from dyntest.report.drawing.document import Cell, Table
@@ -33,7 +33,7 @@ class ScenarioRuns:
 
     @property
     def swept(self) -> dict[str, Any]:
-        return swept if isinstance(swept := self.data.get("swept"), dict) else {}
+        return swept_in(self.data)
 
     @property
     def seeds(self) -> str:
