@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import textwrap
 from collections.abc import Iterator, Sequence
 
 from rich.console import Console
@@ -55,9 +56,10 @@ def _verdict_lines(results: Sequence[ProbeResult], room: int, width: int) -> Gri
     grid.add_column(overflow="fold")
     for result in results:
         if result.verdict != "skipped" and result.probe not in brief:
+            is_fault = result.verdict == "fault"  # which stands whole above
             text = (
-                clipped(result.summary, width - 22) if result.verdict == "fault" else _said(result)
-            )  # a fault stands whole above
+                textwrap.shorten(result.summary, max(8, width - 22), placeholder=" ...") if is_fault else _said(result)
+            )
             grid.add_row(Text(result.verdict, _STYLES[result.verdict]), Text(result.probe, "bold"), plain(text))
     if brief:
         names = ", ".join(each.probe for each in results if each.probe in brief)
@@ -103,7 +105,7 @@ def _source(diagnosis: Diagnosis, most: int, width: int) -> Iterator[Block]:
         yield Table(
             ["", "budget", "repeats", "outside", "gains", ""],
             [_profile_row(row, room) for row in rows],
-            "The lines that evaluate",
+            "The lines that evaluate, in an ordinary run",
             f"{counted(len(rest), 'more line')}: {_share(sum(row.share for row in rest))} of the budget." * bool(rest),
             words=(0, -1),
         )

@@ -56,7 +56,7 @@ def test_a_minimizer_is_pointed_to_diagnose(cli, store):
             run.hints = [MINIMIZES]
 
     store({"mine": "random"}, story.SCENARIO, edit=edit)
-    assert "mine seems to be minimizing. To see why: dyntest diagnose mine" in cli("report", "results.jsonl").out
+    assert "mine seems to be minimizing. To look for a bug: dyntest diagnose mine" in cli("report", "results.jsonl").out
 
 
 def test_compare_ranks_by_performance_where_no_optimum_is_known(cli, store):
@@ -105,7 +105,7 @@ def test_numbers_that_look_wrong_point_to_diagnose_unless_it_is_built_in(cli, st
     store({"mqso,swarms=5": "random", "my pso.py": "random"}, story.SCENARIO, edit=edit)
     out = cli("report", "results.jsonl").out
     assert out.count("diagnose") == bool(sign)
-    assert not sign or out.endswith(f"\nmy pso.py {sign}. To see why: dyntest diagnose 'my pso.py'\n")
+    assert not sign or out.endswith(f"\nmy pso.py {sign}. To look for a bug: dyntest diagnose 'my pso.py'\n")
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,9 @@ from scipy import stats
 
 from dyntest.experiment.statistics import estimate
 from dyntest.measures import MEASURES
+from dyntest.report.drawing.document import Cell, Table
 from dyntest.report.drawing.numbers import interval_text, quantity
+from dyntest.report.drawing.terminal import to_text
 from dyntest.report.runs.charts import scenario_charts, sweep_charts
 from dyntest.report.runs.tables import by_scenario
 from tests.report import story
@@ -211,3 +213,15 @@ def test_damaged_curves_are_bad_input(cli, store):
     status, _, error = cli("report", "results.jsonl")
     assert status == 2
     assert "actor on story, seed 1: error.tick" in error
+
+
+def test_the_frame_has_a_column_for_a_swept_key(store):
+    frame = store({"random": "random"}, DRIFTING | {"budget": 5}, runs=2, sweeps={"landscape.count": [1, 5]}).to_frame()
+    assert frame["landscape.count"].tolist() == [1, 1, 5, 5] and frame["seed"].tolist() == [0, 1, 0, 1]
+
+
+def test_headers_take_two_lines_before_a_table_is_split():
+    table = Table(["", "offline error", "recovery time"], [[Cell("mine"), Cell("1.5"), Cell("200")]])
+    assert to_text([table], 36).splitlines()[0].split() == ["offline", "error", "recovery", "time"]
+    lines = [line.split() for line in to_text([table], 30).splitlines()]
+    assert lines == [["offline", "recovery"], ["error", "time"], ["mine", "1.5", "200"]]

@@ -12,7 +12,7 @@ from dyntest.experiment.results import Results
 from dyntest.report.dashboard.layout import frame
 from dyntest.report.dashboard.screen import Screen
 from dyntest.report.dashboard.state import ViewState
-from dyntest.report.drawing.axis import short
+from dyntest.report.drawing.axis import short_number
 from dyntest.report.drawing.console import is_ascii, plain, stdout_console
 from dyntest.report.drawing.numbers import number
 from dyntest.report.progress import LiveProgress
@@ -125,7 +125,7 @@ def status_of(playback: Playback) -> str:
     if playback.paused:
         is_due = any(history.latest and history.latest.now.ends_environment for history in playback.histories)
         return "paused, change due" if is_due else "paused"
-    return f"{short(playback.speed)}/s"
+    return f"{short_number(playback.speed)}/s"
 
 
 def _print_ending(playback: Playback, console: Console) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from dyntest.report.dashboard.state import ViewState
 from dyntest.report.dashboard.strips import Strips
 from dyntest.report.dashboard.symbols import EVENTS, GUTTER, MARKED, Symbol, draw_legend, main_gauge, titled
-from dyntest.report.drawing.axis import Axis, fit_axis, short
+from dyntest.report.drawing.axis import Axis, fit_axis, short_number
 from dyntest.report.drawing.cell_grid import CellGrid
 from dyntest.report.drawing.numbers import number, quantity
 from dyntest.report.drawing.terminal_chart import dot_cells, draw_line, draw_x_axis, draw_y_axis
@@ -95,7 +95,7 @@ def _draw_levels(grid: CellGrid, run: VisibleRun, axis: Axis, with_span: bool, h
     now = f"now {number(run.history.latest.now.level)}{', drawn as means' * run.is_mean}" if run.history.latest else ""
     start, end = run.time.low, run.time.high
     digits = 3 + int(math.log10(end / (end - start)))
-    span = " to ".join(short(float(f"{round(edge):.{digits}g}"), digits) for edge in (start, end))
+    span = " to ".join(short_number(float(f"{round(edge):.{digits}g}"), digits) for edge in (start, end))
     if with_span and grid.width > len(title + now + span) + 2:
         grid.write(grid.width - len(span), 0, span, "dim")
     legend = None if with_span or not has_marks else [EVENTS[kind] for kind in MARKED[:4]]

@@ -13,7 +13,7 @@ Numbers = Sequence[float | None] | Vector
 _TINY = 1e-200  # smaller values count as zero, since steps between ticks would underflow
 
 
-def short(value: float, digits: int = 5) -> str:
+def short_number(value: float, digits: int = 5) -> str:
     """A number for an axis: 0.25, 40, 2.5k, 1M, 1e-06."""
     for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
         if size <= abs(value) < 1e12:
@@ -56,7 +56,7 @@ class Axis(NamedTuple):
     def _label(self, value: float) -> str:
         """With as many digits as it takes to tell the ticks apart."""
         closeness = 1.0 if self.log else max(1.0, abs(value) / (self.high - self.low))
-        return f"{value:.0%}" if self.percent else short(value, 5 + int(math.log10(closeness)))
+        return f"{value:.0%}" if self.percent else short_number(value, 5 + int(math.log10(closeness)))
 
 
 def _round_step(least: float, multiples: Sequence[float] = (1, 2, 2.5, 5, 10, 20)) -> float:

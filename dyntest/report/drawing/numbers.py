@@ -24,7 +24,7 @@ def quantity(value: float, unit: str, like: float | None = None) -> str:
     return f"{value:,.0f}" if unit != "value" and model == round(model) else number(value, like)
 
 
-def limits_of(measure: Measure) -> tuple[float, float]:
+def possible_range(measure: Measure) -> tuple[float, float]:
     """The least and the most that it can be."""
     return -math.inf if measure.key == "offline_performance" else 0.0, 1.0 if measure.unit == "share" else math.inf
 
@@ -39,7 +39,7 @@ def interval_text(estimate: Estimate, measure: Measure, unit: str = "") -> str:
         text = quantity(value, unit, mean).removesuffix("%")
         return text if text.strip("0.") else f"{value * (100 if unit == 'share' else 1):.1g}"
 
-    low, high = estimate.interval(*limits_of(measure))
+    low, high = estimate.interval(*possible_range(measure))
     return f"±{shown(margin)}" if (low, high) == estimate.interval() else f"[{shown(low)}, {shown(high)}]"
 
 

@@ -122,14 +122,23 @@ def _column(headers: list[Text], cells: Sequence[Cell], left: bool, ascii_only: 
     return texts
 
 
-def _table(table: Table, width: int, ascii_only: bool) -> Iterator[RenderableType]:
-    """No header is wrapped. Where room is short, a long name gets a line of its own, or else columns go on below."""
-    rows, columns = [row for row in table.rows if len(row) > 1], []
+def _columns(table: Table, rows: list[list[Cell]], ascii_only: bool, breaks_headers: bool) -> list[list[Text]]:
+    """All but the first. A header is broken at its last space."""
+    columns = []
     for index, (header, *cells) in list(enumerate(zip(table.headers, *rows)))[1:] if rows else ():
         heads = [Text(group, "bold") for group in table.groups[index : index + 1]]
-        heads += [Text(one_line(header), "dim")] * any(table.headers[1:])
+        lines = header.rpartition(" ")[::2] if breaks_headers else [header]
+        heads += [Text(one_line(line), "dim") for line in lines] * any(table.headers[1:])
         columns.append([Text(_GAP) + text for text in _column(heads, cells, table.aligns_left(index), ascii_only)])
+    return columns
+
+
+def _table(table: Table, width: int, ascii_only: bool) -> Iterator[RenderableType]:
+    """Where room is short, headers take two lines, or a long name a line of its own, or else columns go on below."""
+    rows = [row for row in table.rows if len(row) > 1]
     margin = len(_GAP) + max((cell_len(one_line(row[0].text)) for row in rows), default=0)
+    forms = [_columns(table, rows, ascii_only, breaks) for breaks in (False, True)[: 1 + (not table.groups)]]
+    columns = next((form for form in forms if margin + sum(each[0].cell_len for each in form) <= width), forms[0])
     if (room := width - sum(column[0].cell_len for column in columns)) >= _SHORTEST_MARGIN:
         margin = min(margin, room)
     parts: list[list[Text]] = []  # the lines of the columns that fit side by side

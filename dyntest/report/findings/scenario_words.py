@@ -35,7 +35,8 @@ def in_words(scenario: Scenario) -> str:
     sentences = [f"{what}, in {counted(scenario.dimension, 'dimension')} from {box}."]
     sentences += [f"{_number(scenario.offset)} is added to every value."] if scenario.offset else []
     sentences += [f"Values have noise of {_number(scenario.noise)}."] if scenario.noise else []
-    sentences += ["Changes are said to be announced."] if scenario.announced else []
+    all_say_so = scenario.events and all(event.announced is not False for event in scenario.events.values())
+    sentences += ["It is told that changes will be announced."] if scenario.announced and not all_say_so else []
     for event in scenario.events.values():
         told = scenario.announced if event.announced is None else event.announced
         sentences.append(f"{_when(event)}, {_what(event)}, {'announced' if told else 'silently'}.")
@@ -45,10 +46,11 @@ def in_words(scenario: Scenario) -> str:
 
 def _when(event: Event) -> str:
     if event.at:
-        when = f"At tick {', '.join(f'{tick:,}' for tick in event.at[:4])}{' and later' if len(event.at) > 4 else ''}"
+        ticks = ", ".join(f"{tick:,}" for tick in event.at[:4])
+        when = f"After evaluation {ticks}{' and later' if len(event.at) > 4 else ''}"
     else:
         gap = event.every or event.mean_gap or 0
-        when = f"{'Every' if event.every and not event.jitter else 'About every'} {_number(gap)} ticks"
+        when = f"{'Every' if event.every and not event.jitter else 'About every'} {_number(gap)} evaluations"
     limits = [f" {word} {tick:,}" for word, tick in (("from", event.start), ("until", event.until)) if tick]
     return when + "".join(limits) + (f", {event.burst} times in a row" if event.burst > 1 else "")
 

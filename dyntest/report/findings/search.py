@@ -82,7 +82,7 @@ def _extent(report: Report) -> str:
             *[fitted] * bool(report.fitted_budget),
             *filter(None, [_ENDINGS.get(report.ending)]),
             *[_TOO_FEW] * (report.ending == "time" and report.has_verdict and report.examples < _FEW_EXAMPLES),
-            f"Scenarios judged, by property: {', '.join(applied)}.",
+            *[f"Scenarios judged, by property: {', '.join(applied)}."] * (report.examples > 0),
         ]
     )
 

@@ -6,11 +6,15 @@ from dyntest.report.drawing.console import elided
 from dyntest.report.drawing.document import Cell, Table
 from dyntest.report.drawing.numbers import number
 
-_EXPLANATION = (
-    "A line for each change, by its tick; * marks an announced one. error: the mean until the next change. "
-    "left: the error just before that. recover, detect: evaluations taken. false: false alarms. "
-    "highest: where it never recovered, whether the highest peak was new to it, lost earlier, or known."
-)
+_MEANINGS = {
+    "tick": "A line for each change, by the evaluations before it; * marks an announced one.",
+    "error": "error: the mean until the next change.",
+    "left": "left: the error just before that.",
+    "recover": "recover: evaluations until it recovered.",
+    "detect": "detect: evaluations until it reported the change.",
+    "false": "false: false alarms.",
+    "highest": "highest: where it never recovered, whether the highest peak was new to it, lost earlier, or known.",
+}
 _HIGHEST = {"undiscovered": "new", "lost": "lost", "switching": "known"}
 
 
@@ -31,7 +35,7 @@ def changes_table(run: RunResult, is_worst: bool) -> Table | None:
     rows = [[Cell(line[header]) for header in headers] for line in lines]
     title = f"Changes in the run of {run.optimizer} on {run.scenario} with seed {run.seed}" + ", its worst" * is_worst
     cut = f" Only the first {len(rows):,} of {detail.environment_count:,} environments are stored."
-    remark = _EXPLANATION + cut * (detail.environment_count > len(rows))
+    remark = " ".join(filter(None, map(_MEANINGS.get, headers))) + cut * (detail.environment_count > len(rows))
     return Table(headers, rows, title, remark, words=(), folded=True)
 
 

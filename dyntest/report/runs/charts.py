@@ -8,9 +8,9 @@ import numpy as np
 from dyntest.experiment.results import RunResult, values_of
 from dyntest.experiment.statistics import estimate
 from dyntest.measures import MEASURES, Measure
-from dyntest.report.drawing.axis import Axis, Numbers, fit_axis, short
+from dyntest.report.drawing.axis import Axis, Numbers, fit_axis, short_number
 from dyntest.report.drawing.chart import Chart, LineChart, Series, SpreadChart
-from dyntest.report.drawing.numbers import limits_of
+from dyntest.report.drawing.numbers import possible_range
 from dyntest.report.runs.changes import detail_in
 from dyntest.report.runs.tables import ScenarioRuns, main_measure
 
@@ -30,7 +30,7 @@ def _means_chart(title: str, samples: dict[str, dict[float, list[float]]], measu
     series = []
     for style, (name, places) in enumerate(samples.items()):
         if any(means := [estimate(places[x]) for x in sorted(places)]):
-            low, high = zip(*(each.interval(*limits_of(measure)) if each else (None, None) for each in means))
+            low, high = zip(*(each.interval(*possible_range(measure)) if each else (None, None) for each in means))
             series.append(Series(name, sorted(places), [each and each.mean for each in means], (low, high), style))
     log_y = measure.key != "offline_performance" and _wants_log([each.y for each in series])
     y_axis = _ALL_SHARES if measure.unit == "share" else None
@@ -97,7 +97,7 @@ def sweep_charts(scenarios: Sequence[ScenarioRuns], measure: Measure | None = No
             who: {x: values_of(each.finished.get(who, []), measure.key) for x, each in zip(places, family)}
             for who in family[0].groups
         }
-        names = sorted(zip(places, map(short if is_numeric else str, values)))
+        names = sorted(zip(places, map(short_number if is_numeric else str, values)))
         x_axis = fit_axis([places], min(places) > 0 and _wants_log([places]), decades=12)._replace(names=names)
         if len(family) > 1 and (chart := _means_chart(f"Sweep on {name}", samples, measure)).series:
             yield f"{name}-sweep", replace(chart, x_label=key, x_axis=x_axis)

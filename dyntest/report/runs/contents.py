@@ -48,7 +48,7 @@ def report_blocks(results: Results, request: ReportRequest, width: int) -> Itera
     yield from [*blocks, *gaps] if is_text else [*gaps, *blocks]
     if is_text and (found := sign_of_fault(results)):
         name, sign = found
-        yield Code(f"{labels[name]} {sign} To see why: dyntest diagnose {quoted(name)}", indent=0)
+        yield Code(f"{labels[name]} {sign} To look for a bug: dyntest diagnose {quoted(name)}", indent=0)
     if request.format == "html":
         versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
         yield Paragraph(

@@ -25,12 +25,17 @@ def failure_blocks(failed: list[RunResult]) -> Iterator[Block]:
     if failed:
         yield Heading(counted(len(failed), "failed run"), style="red")
     for first, *others in alike.values():
-        tick = "" if first.evaluations is None else f", at tick {first.evaluations:,}"
+        when = "" if first.evaluations is None else f", after {counted(first.evaluations, 'evaluation')}"
         what = FAILURES.get(first.status, "failed")
-        yield Paragraph(f"{what} on {first.scenario}, seed {first.seed}{tick} ({first.status}).", "", first.optimizer)
+        yield Paragraph(f"{what} on {first.scenario}, seed {first.seed}{when} ({first.status}).", "", first.optimizer)
         yield Code(error_text(first))
         if others:
             listed = ", ".join(f"{run.scenario} seed {run.seed}" for run in others[:_SEEDS_SHOWN])
             more = ", ..." if len(others) > _SEEDS_SHOWN else "."
             yield Paragraph(f"Likewise {counted(len(others), 'other run')}: {listed}{more}", "dim")
         yield Paragraph()
+    if any(run.status == "crashed" and "Traceback" in (run.traceback or "") for run in failed):
+        yield from (
+            Paragraph("To debug a run, call dyntest.simulate(optimizer, scenario, seed) in Python.", "dim"),
+            Paragraph(),
+        )
