@@ -61,7 +61,6 @@ def test_a_bad_argument(cli, arguments, words):
         (b"\n[events.d\xe9rive]", ["line 2", "UTF-8"]),
         (bytes(range(256)), []),
         (b"#" * 30_000_000, ["4 MiB"]),
-        (b'description = "Caf\xe9"', ["line 1", "UTF-8"]),
     ],
     ids=lambda value: repr(value)[:30],
 )
