@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from dyntest.optimizers.parts.detection import change_announced, change_noticed, sentinel_at_best
-from dyntest.optimizers.parts.exclusion import best_of, exclude, exclusion_radius, worst_of
+from dyntest.optimizers.parts.exclusion import exclude, exclusion_radius, worst_of
 from dyntest.optimizers.parts.member_order import new_order, rank_members
 from dyntest.optimizers.parts.quantum import has_converged, quantum_step
 from dyntest.simulation import Simulation
@@ -27,9 +27,8 @@ def test_exclusion_scatters_only_the_worse_of_two_close_populations(problem, rng
     assert [place for place, population in zip(places, populations) if population.best[0] == place] == kept
 
 
-def test_best_and_worst_go_by_the_best_value(problem):
+def test_the_worst_goes_by_the_best_value(problem):
     populations = [population_at(problem, *places) for places in [(30, 31), (21, 99), (50, 51), (40, 41)]]
-    assert best_of(populations) is populations[1]
     assert worst_of(populations) is populations[2]
 
 

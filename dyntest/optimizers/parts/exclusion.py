@@ -25,15 +25,6 @@ def exclude(populations: list[Population], radius: float, problem: Problem, rng:
 
 
 @part
-def best_of(populations: list[Population]) -> Population:
-    best = populations[0]
-    for population in populations:
-        if population.best_value > best.best_value:
-            best = population
-    return best
-
-
-@part
 def worst_of(populations: list[Population]) -> Population:
     worst = populations[0]
     for population in populations:
