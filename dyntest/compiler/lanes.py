@@ -15,6 +15,8 @@ LANES = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _BITS = ir.VectorType(ir.IntType(64), LANES)
 _INDEX = ir.IntType(32)
+# Add a whole number to this, and it is the sum's last bits. Most processors convert to integers only a lane at a time.
+_WHOLE = 1.5 * 2.0**52
 
 
 class LanesType(types.Type):
@@ -95,7 +97,8 @@ def binary_exponent(typing: Any, lanes: Any) -> Any:
 
     def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
         field = builder.lshr(builder.bitcast(values[0], _BITS), _BITS([52] * LANES))
-        return builder.sitofp(builder.sub(field, _BITS([1023] * LANES)), _VECTOR)
+        whole = builder.bitcast(builder.or_(field, builder.bitcast(_VECTOR([_WHOLE] * LANES), _BITS)), _VECTOR)
+        return builder.fsub(whole, _VECTOR([_WHOLE + 1023] * LANES))
 
     return _lanes(_lanes), generate
 
@@ -105,7 +108,7 @@ def power_of_two(typing: Any, exponents: Any) -> Any:
     """For whole exponents from -1022 to 1023."""
 
     def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        field = builder.add(builder.fptosi(values[0], _BITS), _BITS([1023] * LANES))
+        field = builder.bitcast(builder.fadd(values[0], _VECTOR([_WHOLE + 1023] * LANES)), _BITS)
         return builder.bitcast(builder.shl(field, _BITS([52] * LANES)), _VECTOR)
 
     return _lanes(_lanes), generate
@@ -135,8 +138,8 @@ def where_above(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -
 
 
 @intrinsic
-def largest_lane(typing: Any, lanes: Any) -> Any:
-    """The index of the first lane that holds the largest number. No lane may be NaN."""
+def largest(typing: Any, lanes: Any) -> Any:
+    """The largest number, and the index of the first lane that holds it. No lane may be NaN."""
 
     def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
         top = values[0]
@@ -144,9 +147,10 @@ def largest_lane(typing: Any, lanes: Any) -> Any:
             other = _shuffled(builder, top, [index ^ stride for index in range(LANES)])
             top = builder.select(builder.fcmp_ordered(">", other, top), other, top)
         matches = builder.bitcast(builder.fcmp_ordered("==", values[0], top), ir.IntType(LANES))
-        return builder.zext(builder.cttz(matches, cgutils.true_bit), ir.IntType(64))
+        index = builder.zext(builder.cttz(matches, cgutils.true_bit), ir.IntType(64))
+        return context.make_tuple(builder, call.return_type, [builder.extract_element(top, _INDEX(0)), index])
 
-    return types.int64(_lanes), generate
+    return types.Tuple([types.float64, types.int64])(_lanes), generate
 
 
 @intrinsic

@@ -3,7 +3,7 @@
 import math
 
 from dyntest.compiler import part
-from dyntest.compiler.lanes import LANES, LanesType, lane, largest_lane, load, root, spread, where_above
+from dyntest.compiler.lanes import LANES, LanesType, lane, largest, load, root, spread, where_above
 from dyntest.compiler.native import Block, Floats, Native, advance, block, call_float
 
 # How a peak's score follows from its `top`, its `slope` and the squared distance to it.
@@ -73,10 +73,10 @@ def find_owner(surface: Surface, point: Floats) -> float:
         best_squared = where_above(score, best, squared, best_squared)
         best_first = where_above(score, best, spread(first), best_first)
         best = where_above(score, best, score, best)
-    winner = largest_lane(best)
+    highest, winner = largest(best)
     surface.owner = int(lane(best_first, winner)) + winner
     surface.squared = lane(best_squared, winner)
-    return lane(best, winner)
+    return highest
 
 
 @Native
