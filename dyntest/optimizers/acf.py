@@ -161,14 +161,14 @@ def update_stage(group: Group, framework: Framework, settings: Settings) -> None
 
 
 @part
-def separation(first: Vector, second: Vector, sides: Vector, reach: float) -> float:
-    """The largest gap along any axis, as a share of its side; or the first that is beyond `reach`."""
-    gap = 0.0
-    for axis in range(len(sides)):
-        gap = max(gap, abs(first[axis] - second[axis]) / sides[axis])
-        if gap > reach:
-            break
-    return gap
+def is_within(reach: float, group: Group, other: Group, framework: Framework) -> bool:
+    """Whether their best points are no farther apart along any axis, as a share of its side."""
+    first, second, sides, axis = group.members.best, other.members.best, framework.sides, 0
+    if max(abs(first[0] - second[0]) / sides[0], abs(first[-1] - second[-1]) / sides[-1]) > reach:
+        return False  # as for nearly all pairs, so the processor foresees it
+    while axis < len(sides) and abs(first[axis] - second[axis]) / sides[axis] <= reach:
+        axis += 1
+    return axis == len(sides)
 
 
 @part
@@ -184,13 +184,11 @@ def is_excluded_by(group: Group, other: Group, inner: bool) -> bool:
 
 @part
 def exclude(group: Group, framework: Framework, problem: Problem, rng: np.random.Generator, settings: Settings) -> None:
-    best, sides = group.members.best, framework.sides
     reach = settings.outer_exclusion * framework.share
     for other in framework.groups:
-        gap = separation(best, other.members.best, sides, reach)
-        if gap > reach or other is group or REMOVED in (group.stage, other.stage):
+        if other is group or not is_within(reach, group, other, framework) or REMOVED in (group.stage, other.stage):
             continue
-        inner = gap <= settings.inner_exclusion * framework.share
+        inner = is_within(settings.inner_exclusion * framework.share, group, other, framework)
         for loser, winner in ((group, other), (other, group)):
             if is_excluded_by(loser, winner, inner):
                 if loser.stage == EXPLORER:

@@ -25,7 +25,7 @@ from dyntest.optimizers.parts.points import assign, place_anywhere
 from dyntest.optimizers.parts.population import Population, blank_population, remember, settle, try_position
 from dyntest.optimizers.parts.pso import ACCELERATION, CONSTRICTION, fly
 from dyntest.optimizers.parts.species import sort_into_species
-from dyntest.optimizers.parts.unit_cube import move_to, side, unit_cell, unit_distance
+from dyntest.optimizers.parts.unit_cube import is_plainly_beyond, move_to, side, unit_cell, unit_distance
 from dyntest.simulation import Problem
 from dyntest.support.arrays import Indices, Matrix, Vector
 
@@ -152,8 +152,11 @@ def regroup(swarm: Swarm, problem: Problem) -> None:
 @part
 def exclude(swarm: Swarm, radius: float, problem: Problem) -> None:
     """Remove each species whose seed has a better seed within `radius`, even one that is removed itself."""
+    order, size, memories = swarm.species, swarm.size, swarm.pool.memories
     for species in range(swarm.count - 1, 0, -1):
         for better in range(species):
+            if is_plainly_beyond(radius, memories, order[species * size], order[better * size], problem):
+                continue
             if unit_distance(seed_of(swarm, species), seed_of(swarm, better), problem) < radius:
                 remove(swarm, species)
                 break

@@ -48,3 +48,5 @@ def test_the_best_member_left_takes_its_nearest_neighbors_in_the_unit_cube(rng, 
         left -= set(expected)
     sort_into_species(order, pool, size, problem)
     assert list(order) == expected
+    sort_into_species(order, pool, size, problem)  # now the shortcut for old neighbors applies
+    assert list(order) == expected

@@ -25,6 +25,14 @@ def unit_distance(first: Vector, second: Vector, problem: Problem) -> float:
 
 
 @part
+def is_plainly_beyond(reach: float, points: Matrix, first: int, second: int, problem: Problem) -> bool:
+    """Whether the outer axes alone put two rows farther apart than `reach`, whatever the rounding. It is quick."""
+    last, reach = problem.dimension - 1, reach * (1 + 1e-9) + 1e-150
+    along_first, along_last = points[first, 0] - points[second, 0], points[first, last] - points[second, last]
+    return bool((abs(along_first) > reach * side(0, problem)) | (abs(along_last) > reach * side(last, problem)))
+
+
+@part
 def unit_radius(points: Matrix, center: Vector, problem: Problem) -> float:
     """Set `center` to the mean of `points`, and return their mean distance from it."""
     for axis in range(len(center)):
