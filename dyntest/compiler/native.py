@@ -25,15 +25,13 @@ from numba.extending import (
 from numpy.typing import NDArray
 
 from dyntest.compiler.cache import CodeCache
-from dyntest.compiler.functions import jit_enabled, part, renamed
+from dyntest.compiler.functions import jit_enabled, renamed
 from dyntest.compiler.linking import WholeCompiler
 from dyntest.support.fingerprint import fingerprint
 
 # Pointers to the first item of a contiguous array. Compiled code indexes them; they know no length.
 Floats = Annotated[Any, "float64"]
 Ints = Annotated[Any, "int64"]
-
-Array = Annotated[Any, "int64", "a NumPy array as the object that it is"]
 
 B = TypeVar("B", bound="Block")
 _WORD = ir.IntType(64)
@@ -58,7 +56,7 @@ def _numba_type(hint: Any) -> Any:
 
 
 def _c_type(hint: Any) -> Any:
-    return {float: ctypes.c_double, int: ctypes.c_int64, Array: ctypes.py_object}.get(hint, ctypes.c_void_p)
+    return {float: ctypes.c_double, int: ctypes.c_int64}.get(hint, ctypes.c_void_p)
 
 
 class Block(ctypes.Structure):
@@ -127,6 +125,16 @@ def _set_field(context: Any, builder: Any, call: Any, values: Any, name: str) ->
     builder.store(value, _field(context, builder, block_type, values[0], name))
 
 
+class _MethodDefinition(ctypes.Structure):
+    _fields_ = (("name", ctypes.c_char_p), ("code", ctypes.c_void_p), ("form", ctypes.c_int), ("doc", ctypes.c_char_p))
+
+
+_FASTCALL = 0x80  # METH_FASTCALL
+_new_builtin = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.c_void_p)(
+    ("PyCFunction_NewEx", ctypes.pythonapi)
+)
+
+
 class Native:
     """A C function, typed by its annotations and compiled when first needed. It must not raise or allocate."""
 
@@ -154,8 +162,18 @@ class Native:
 
     @functools.cached_property
     def call(self) -> Callable[..., Any]:
-        """The function for Python to call, with addresses for its pointers."""
-        return ctypes.PYFUNCTYPE(_c_type(self._result), *map(_c_type, self._parameters))(self.address)
+        """The function for Python to call, if it takes at most four integers or addresses, and returns an integer."""
+        return _call_with_integers.as_builtin(self.address)
+
+    def as_builtin(self, first: int) -> Callable[..., Any]:
+        """For a function of (`first`, the arguments, their count) as objects. A call costs far less than by ctypes."""
+        return _new_builtin(ctypes.byref(self._definition), first, None)
+
+    @functools.cached_property
+    def _definition(self) -> _MethodDefinition:
+        definition = _MethodDefinition(self.__wrapped__.__name__.encode(), self.address, _FASTCALL)
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(definition))  # never freed: a builtin reads it even as Python exits
+        return definition
 
 
 def _caller(result: Any) -> Any:
@@ -176,6 +194,27 @@ call_float = _caller(types.float64)
 call_int = _caller(types.int64)
 
 
+to_integer = types.ExternalFunction("PyLong_AsLongLong", types.int64(types.int64))  # from the address of an object
+_new_integer = types.ExternalFunction("PyLong_FromLongLong", types.int64(types.int64))
+
+
+@Native
+def _call_with_integers(function: int, given: Ints, count: int) -> int:
+    """A C function that takes fewer arguments ignores the rest."""
+    first, second = to_integer(given[0]), to_integer(given[min(1, count - 1)])
+    third, fourth = to_integer(given[min(2, count - 1)]), to_integer(given[count - 1])
+    return _new_integer(call_int(to_integer(function), (first, second, third, fourth)))
+
+
+def pointer_to(kind: Any) -> Any:
+    """A compiled function from an address to a pointer of this Numba type."""
+
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return builder.inttoptr(values[0], context.get_value_type(kind))
+
+    return intrinsic(lambda typing, address: (kind(types.int64), generate))
+
+
 @intrinsic
 def advance(typing: Any, pointer: Any, items: Any) -> Any:
     """The pointer `items` further on."""
@@ -190,30 +229,3 @@ def first_item(typing: Any, array: Any) -> Any:
         return context.make_array(array)(context, builder, values[0]).data
 
     return types.CPointer(array.dtype)(array), generate
-
-
-# The words of NumPy's array struct, which are part of its C interface.
-_ITEMS, _DIMENSIONS, _SHAPE, _STRIDES, _BASE, _DTYPE = range(object.__basicsize__ // 8, object.__basicsize__ // 8 + 6)
-
-
-def _pointer_to(kind: Any) -> Any:
-    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        return builder.inttoptr(values[0], context.get_value_type(call.return_type))
-
-    return intrinsic(lambda typing, address: (types.CPointer(kind)(types.int64), generate))
-
-
-_floats_at, _ints_at = _pointer_to(types.float64), _pointer_to(types.int64)
-
-
-@part
-def is_vector(array: Array, length: int, dtype_address: int) -> bool:
-    """Whether it has `length` adjacent items of an eight-byte dtype."""
-    if array[_DIMENSIONS] & 0xFFFFFFFF != 1 or array[_DTYPE] != dtype_address:
-        return False
-    return _ints_at(array[_SHAPE])[0] == length and (length == 1 or _ints_at(array[_STRIDES])[0] == 8)
-
-
-@part
-def array_items(array: Array) -> Floats:
-    return _floats_at(array[_ITEMS])

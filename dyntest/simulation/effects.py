@@ -1,5 +1,6 @@
 """What each kind of event does to moving peaks."""
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -58,9 +59,14 @@ def _shuffled(peaks: MovingPeaks, draws: Draws) -> Indices:
     return draws.uniform("targets", peaks.ids)[:, 0].argsort()
 
 
+@functools.lru_cache(maxsize=1)
+def _all_rows(count: int) -> Indices:
+    return np.arange(count)
+
+
 def _targets(peaks: MovingPeaks, event: Targeted, tracked_ids: Callable[[], Indices], draws: Draws) -> Indices:
     if event.targets == "all" and not event.count:
-        return np.arange(len(peaks.ids))
+        return _all_rows(len(peaks.ids))
     if event.targets in ("best", "worst"):
         order = (-peaks.heights if event.targets == "best" else peaks.heights).argsort(kind="stable")
         return order[: event.count or 1]

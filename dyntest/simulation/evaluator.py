@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from dyntest.compiler import part
-from dyntest.compiler.native import Array, Floats, Native, advance, array_items, call_float, call_int, is_vector
+from dyntest.compiler.native import Floats, Ints, Native, advance, call_float, call_int, pointer_to, to_integer
+from dyntest.compiler.objects import copy_floats, new_float
 from dyntest.simulation.state import BEAT, COMPUTE_VALUE, REJECT_POINT, RUN_CLOCK, TRAIL_FACTS, State
 
 _FAR = 1e100  # coordinates are cut here, so that squares and sums stay finite
 _DIGEST_PRIME = 1_099_511_628_211
+_state_at = pointer_to(State.numba_type)
 
 
 @part
@@ -41,9 +43,10 @@ def _bring_near(state: State, point: Floats) -> bool:
 def _cover(state: State, value: float) -> None:
     surface = state.surface
     owner = surface.owner
-    state.tracked[owner] |= surface.squared <= state.tracked_squared
-    is_close = surface.squared <= state.found_squared
-    if is_close and state.found_at[owner] == 0 and abs(surface.heights[owner] - value) <= state.found_value:
+    if state.tracked[owner] == 0 and surface.squared <= state.tracked_squared:
+        state.tracked[owner] = 1
+    is_new = (surface.squared <= state.found_squared) & (state.found_at[owner] == 0)
+    if is_new and abs(surface.heights[owner] - value) <= state.found_value:
         state.found_at[owner] = state.tick
 
 
@@ -130,20 +133,18 @@ def evaluate_rows(state: State, points: Floats, count: int, values: Floats) -> i
 
 
 @Native
-def evaluate_array(state: State, array: Array) -> float:
-    """The ordinary call from Python, in one step that no other thread can come between.
+def evaluate_object(address: int, given: Ints, count: int) -> int:
+    """The ordinary call from Python, in one step that no other thread can come between. Returns a Python float.
 
-    NaN, with nothing done, unless `array` is a plain point and Python is not needed.
+    That is NaN, with nothing done, unless the one object `given` is a plain point and Python is not needed.
     """
-    if (
-        state.tick >= state.due
-        or state.surface.function == 0
-        or not is_vector(array, state.dimension, state.float_type)
-    ):
-        return math.nan
-    point = array_items(array)
+    state = _state_at(to_integer(address))
+    if state.tick >= state.due or state.surface.function == 0:
+        return new_float(math.nan)
+    if not copy_floats(given[0], state.given, state.dimension, state.kinds):
+        return new_float(math.nan)
     for axis in range(state.dimension):
-        if not math.isfinite(point[axis]):
-            return math.nan
-    call_int(state.evaluate_rows, (state, point, 1, state.result))
-    return state.result[0]
+        if not math.isfinite(state.given[axis]):
+            return new_float(math.nan)
+    call_int(state.evaluate_rows, (state, state.given, 1, state.result))
+    return new_float(state.result[0])

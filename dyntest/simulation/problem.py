@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from dyntest.compiler.native import address_of
-from dyntest.simulation.evaluator import evaluate_array, evaluate_rows
+from dyntest.simulation.evaluator import evaluate_object, evaluate_rows
 from dyntest.simulation.gauges import Gauges
 from dyntest.simulation.state import REJECT_LENGTH, REPORT_CHANGE, RUN_CLOCK, State
 from dyntest.support.arrays import Vector
 from dyntest.support.errors import InvalidPoint
 
-_ARRAY, _FLOAT = np.ndarray, np.dtype(np.float64)
+_FLOAT = np.dtype(np.float64)
 OTHER_PROCESS = (
     "A Problem is one run's clock, and cannot be copied or sent to another process, whose evaluations it could not "
     "count. Evaluate in this process: problem.evaluate_many takes a whole population, and --jobs uses the other cores."
@@ -26,7 +26,7 @@ class Problem:
 
     def __init__(self, state: State, serve: Callable[[], None], gauges: Gauges) -> None:
         self._state, self._address, self._serve, self._gauges, self._sign = state, state.address, serve, gauges, 1.0
-        self._evaluate_array, self._length = evaluate_array.call, state.dimension
+        self._evaluate_object, self._length = evaluate_object.as_builtin(state.address), state.dimension
         self._lock = threading.RLock()  # for whatever is not done in one step of machine code
         self._hints: list[str] = []  # from adapters, for the run's report
         self.dimension: int = state.dimension
@@ -50,21 +50,18 @@ class Problem:
 
     def evaluate(self, x: Sequence[float] | Vector) -> float:
         """The value of one point; larger is better."""
-        try:
-            point = x if type(x) is _ARRAY else np.asarray(x, _FLOAT)
-        except (TypeError, ValueError, OverflowError):
-            raise self._not_a_point(x) from None
-        value = self._evaluate_array(self._address, point)
-        return self._sign * value if value == value else self._evaluate_unusual(point, x)
+        value = self._evaluate_object(x)
+        return self._sign * value if value == value else self._evaluate_unusual(x)
 
-    def _evaluate_unusual(self, point: Vector, given: Any) -> float:
+    def _evaluate_unusual(self, given: Any) -> float:
         try:
-            if point.ndim != 1:
-                raise ValueError
-            rows = np.array([point], _FLOAT)
+            point = np.asarray(given, _FLOAT)
         except (TypeError, ValueError, OverflowError):
             raise self._not_a_point(given) from None
-        return float(Problem._evaluate_rows(self, rows, False)[0])
+        if point.ndim != 1:
+            raise self._not_a_point(given)
+        value = self._evaluate_object(point)
+        return self._sign * value if value == value else float(Problem._evaluate_rows(self, point[None], False)[0])
 
     __call__ = evaluate
 

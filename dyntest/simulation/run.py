@@ -1,6 +1,7 @@
 """One run: an optimizer, a world, and the few moments at which the evaluator hands control to Python."""
 
 import contextlib
+import contextvars
 import ctypes
 import os
 import random
@@ -15,6 +16,7 @@ from numba.core.event import install_timer
 
 import dyntest.compiler.generator
 import dyntest.simulation.compiled_problem  # noqa: F401 (these two teach Numba the optimizer's arguments)
+from dyntest.compiler.objects import KINDS
 from dyntest.landscapes import CustomLandscape
 from dyntest.landscapes.draws import Draws
 from dyntest.measures import Metrics, Record, summarize
@@ -35,6 +37,7 @@ Observer = Callable[["Simulation"], int]
 
 _KEPT_FOR_OBSERVER = 256
 _running: list[State] = []
+_process = os.getpid()
 
 
 class Trail(NamedTuple):
@@ -87,15 +90,16 @@ class Simulation:
             evaluate_rows=evaluate_rows.address,
             serve=id(self._serve),
             answered=-1,
-            float_type=id(np.dtype(np.float64)),
             trail_length=max(kept, _KEPT_FOR_OBSERVER if observer else 0),
         )
         lower, upper = self.world.landscape.lower, self.world.landscape.upper
         self._point = np.zeros(scenario.dimension)
         self._trail = np.zeros((state.trail_length, scenario.dimension + TRAIL_FACTS))
-        self._process = os.getpid()
+        self._process = _process
+        self._context = contextvars.copy_context()  # for the world's code, whatever the optimizer sets for itself
+        self._context.run(np.seterr, all="ignore")
         state.point_to(lower=lower, upper=upper, public_lower=lower.copy(), public_upper=upper.copy())
-        state.point_to(point=self._point, result=np.zeros(1), trail=self._trail)
+        state.point_to(point=self._point, given=self._point.copy(), result=np.zeros(1), trail=self._trail, kinds=KINDS)
         self._noise = np.random.Generator(Draws(seed, "noise").bits()) if state.noisy else None
         self._next_beat = 0
         self._next_look = 0 if observer else scenario.budget
@@ -158,7 +162,7 @@ class Simulation:
                     self._run_clock()
                 self.recorder.report()
             case requests.COMPUTE_VALUE if isinstance(landscape := self.world.landscape, CustomLandscape):
-                state.answer, state.answered = _shielded(landscape.value, self._point), state.tick
+                state.answer, state.answered = self._shielded(landscape.value, self._point), state.tick
             case requests.NAME_GAUGE:
                 self.gauges.slot(ctypes.string_at(state.argument).decode())
             case requests.REJECT_POINT:
@@ -174,14 +178,14 @@ class Simulation:
 
     def _run_clock(self) -> None:
         state, tick = self.state, self.state.tick
-        if os.getpid() != self._process:
+        if _process != self._process:
             raise RuntimeError(OTHER_PROCESS)
         if tick >= state.budget:
             raise BudgetExhausted(f"All {state.budget:,} evaluations are used.")
         if self._observer and tick >= self._next_look:
             self._next_look = tick + max(1, self._observer(self))
         if tick >= self.world.next_tick:
-            _shielded(self._fire_events, tick)
+            self._shielded(self._fire_events, tick)
         if tick >= self._next_beat:
             self._next_beat += BEAT
             if self._noise:
@@ -193,6 +197,12 @@ class Simulation:
             self.recorder.change(self.world.landscape, self.world.offset, change, self.gauges.read())
             self.state.announcement |= change.announced
 
+    def _shielded(self, function: Callable[[Any], Any], argument: Any) -> Any:
+        try:
+            return self._context.copy().run(function, argument)
+        except Exception as error:
+            raise _WorldFailed(error) from None
+
 
 def _too_large(scenario: Scenario) -> InputError:
     return InputError(
@@ -203,20 +213,14 @@ def _too_large(scenario: Scenario) -> InputError:
 
 def _stop_clocks() -> None:
     """In a fork of the process. Its next evaluation then asks for the clock, which refuses it."""
+    global _process
+    _process = os.getpid()
     for state in _running:
         state.due = 0
 
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_stop_clocks)
-
-
-@np.errstate(all="ignore")  # whatever the optimizer has set for itself
-def _shielded(function: Callable[[Any], Any], argument: Any) -> Any:
-    try:
-        return function(argument)
-    except Exception as error:
-        raise _WorldFailed(error) from None
 
 
 @contextlib.contextmanager

@@ -1,6 +1,7 @@
 """The state of a run, shared by the evaluator, compiled optimizers and Python."""
 
 from dyntest.compiler.native import Block, Floats, Ints, block
+from dyntest.compiler.objects import Kinds
 from dyntest.landscapes.surface import Surface
 
 # What machine code asks of Python. After serving a request, or raising, Python lets it try again.
@@ -30,7 +31,8 @@ class State(Block):
     due: int  # the next tick at which the clock must run
     point: Floats  # the point that a request is about
     result: Floats
-    float_type: int  # the address of NumPy's dtype for them
+    given: Floats  # the point of an ordinary call from Python
+    kinds: Kinds
     answer: float  # Python's value of `point`, where the landscape is Python's
     answered: int  # the tick that `answer` is for
 

@@ -10,7 +10,14 @@ from dyntest.scenario.events import Timed
 
 def firing_ticks(event: Timed, budget: int, draws: Draws) -> Iterator[int]:
     """Strictly rising, from 1 to `budget - 1`. A tick that jitter or a burst has overtaken is put off by one."""
-    last, previous = min(event.until or budget, budget - 1), 0
+    last = min(event.until or budget, budget - 1)
+    if event.every is not None and not event.jitter and event.burst == 1:
+        return iter(range(event.start or event.every, last + 1, event.every))
+    return _irregular_ticks(event, last, draws)
+
+
+def _irregular_ticks(event: Timed, last: int, draws: Draws) -> Iterator[int]:
+    previous = 0
     for number, planned in enumerate(_planned(event, draws)):
         if planned > last:
             return

@@ -1,3 +1,5 @@
+import array
+import collections
 import contextlib
 import math
 import os
@@ -45,6 +47,46 @@ def test_any_sequence_of_numbers_is_a_point(point):
     assert value == 48 and type(value) is float
 
 
+class Individual(list):
+    """As DEAP makes them."""
+
+
+class Backwards(list):
+    def __iter__(self):
+        return reversed(self)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        *(list, tuple, Individual, np.array, np.ma.array, collections.namedtuple("Point", "a b c d e")._make),
+        lambda x: Backwards(x[::-1]),
+        lambda x: list(np.array(x)),
+        lambda x: list(np.array(x, "f4")),
+        lambda x: [*x[:4], int(x[4])],
+        lambda x: array.array("d", x),
+        lambda x: np.array(x, ">f8"),
+        lambda x: np.array(x, "i8"),
+        lambda x: np.array(x[::-1])[::-1],
+        lambda x: np.column_stack([x, np.zeros(5)])[:, 0],
+    ],
+)
+def test_every_form_of_a_point_has_the_same_value(form):
+    point, problem = [10.0, 20.0, 30.0, 40.0, 55.0], problem_of(mpb())
+    expected = problem.evaluate_many([point])[0]  # and after the first tick, a call needs no Python
+    assert (problem.evaluate(form(point)), problem.evaluations) == (expected, 2)
+
+
+@pytest.mark.parametrize("form", [list, tuple, np.array])
+@pytest.mark.parametrize("point", [[1.0] * 4, [1.0] * 6, [1.0] * 4 + [math.nan], [[1.0]] * 5, [1.0] * 4 + [None]])
+def test_a_bad_point_never_scores_in_the_midst_of_a_run(form, point):
+    problem = problem_of(mpb())
+    problem.evaluate([1.0] * 5)
+    with pytest.raises(dyntest.InvalidPoint, match="Evaluation 2 "):
+        problem.evaluate(form(point))
+    assert problem.evaluations == 1
+
+
 @pytest.mark.parametrize("point", [[math.nan], [math.inf], [1, 2], [], 3.0, None, ["x"], [None]])
 def test_a_bad_point_never_scores(point):
     problem = problem_of(line(PEAK, budget=5))
@@ -81,6 +123,16 @@ def test_the_end_of_the_budget_cannot_be_swallowed():
 def test_a_faulty_event_cannot_be_swallowed(action, error):
     with pytest.raises(error):
         dyntest.simulate(careless, line(PEAK, budget=10, events={"python": {"at": 5, "action": action}}))
+
+
+def test_an_optimizers_numpy_settings_and_the_worlds_do_not_meet():
+    def strict(problem, rng):
+        with np.errstate(all="raise"):
+            problem.evaluate_many(np.zeros((10, 1)))
+            assert np.geterr()["divide"] == "raise"
+
+    events = {"python": {"at": 5, "action": lambda world, rng: np.ones(1) / 0}}
+    assert len(dyntest.simulate(strict, line(PEAK, budget=10, events=events)).record.environments) == 2
 
 
 def test_returning_early_points_to_the_restart_adapter():
@@ -155,8 +207,8 @@ def test_a_batch_can_stop_at_an_announced_change_and_at_no_other(call, layout):
     assert call(told.minimized, points[:3]).tolist() == (-silent.evaluate_many(points[:3])).tolist()
 
 
-@pytest.mark.parametrize("own", [False, True])
-def test_threads_get_their_own_values_and_share_one_budget(own):
+@pytest.mark.parametrize(("own", "form"), [(False, np.array), (False, list), (True, list)])
+def test_threads_get_their_own_values_and_share_one_budget(own, form):
     landscape = {"kind": "python", "build": lambda rng: lambda x: x[0]} if own else {}
     scenario = dyntest.load_scenario({"dimension": 5, "budget": 30_000, "landscape": landscape})
     points, wrong, counts = random_points(mpb(budget=4)) * [[1], [1], [1], [9]], [], [0] * 4
@@ -164,7 +216,7 @@ def test_threads_get_their_own_values_and_share_one_budget(own):
     def island(problem, index, truth):
         with contextlib.suppress(dyntest.BudgetExhausted):
             while True:
-                value = problem.evaluate(points[index]) if index else problem.evaluate_many(points[:1])[0]
+                value = problem.evaluate(form(points[index])) if index else problem.evaluate_many(points[:1])[0]
                 wrong.extend([value] if value != truth else [])
                 counts[index] += 1
 
