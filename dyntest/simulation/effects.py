@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
@@ -21,9 +22,13 @@ class Effect:
     def __init__(self, event: Drift | Birth | Death | Jump | Resize) -> None:
         self._event = event
         self._growth = 1  # the direction of `var1` and `var2`
+        self._drifts_all = event.kind == "drift" and event.targets == "all" and not event.count
 
     def apply(self, peaks: MovingPeaks, tracked_ids: Callable[[], Indices], draws: Draws) -> bool:
         event = self._event
+        if self._drifts_all:  # the usual event, which may come every few ticks
+            peaks.drift(_all_rows(len(peaks.ids)), cast(Drift, event), draws)
+            return True
         if event.kind == "birth":
             return _give_birth(peaks, event, draws)
         if event.kind == "resize":
@@ -65,8 +70,6 @@ def _all_rows(count: int) -> Indices:
 
 
 def _targets(peaks: MovingPeaks, event: Targeted, tracked_ids: Callable[[], Indices], draws: Draws) -> Indices:
-    if event.targets == "all" and not event.count:
-        return _all_rows(len(peaks.ids))
     if event.targets in ("best", "worst"):
         order = (-peaks.heights if event.targets == "best" else peaks.heights).argsort(kind="stable")
         return order[: event.count or 1]

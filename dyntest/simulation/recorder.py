@@ -69,9 +69,11 @@ class Recorder:
             subtle, cause = may_be_subtle and bool(landscape.values(self.best_point[None])[0] == best), None
             optimum = landscape.optimum
             state.optimum = optimum or 0.0
-        reach = self._thresholds.found_distance
+        reach, (events, announced) = self._thresholds.found_distance, change
         state.found_squared = (survey.found_distance if reach is None else reach) ** 2
-        self.environments.append(EnvironmentRecord(start, *change, subtle, optimum, cause, count, survey.visible))
+        self.environments.append(
+            EnvironmentRecord(start, events, announced, subtle, optimum, cause, count, survey.visible)
+        )
 
     def _follow(self, landscape: Landscape) -> None:
         """Give each of its peaks a row."""

@@ -1,5 +1,6 @@
 """The SimPy clock, with a process for each event, and the landscape that they change."""
 
+import functools
 import inspect
 import math
 from collections import deque
@@ -33,13 +34,24 @@ class Change(NamedTuple):
     announced: bool
 
 
+@functools.lru_cache
+def _change_by(*fired: tuple[str, bool]) -> Change:
+    return Change(tuple(name for name, _ in fired), any(announced for _, announced in fired))
+
+
 class Turn(simpy.Event):
     """A timeout that comes after those of lower `priority` at the same tick, however late it was asked for."""
 
-    def __init__(self, clock: simpy.Environment, delay: int, priority: EventPriority) -> None:
-        super().__init__(clock)
-        self._ok, self._value = True, None
-        clock.schedule(self, priority, delay)
+    _ok, _value = True, None
+
+    def at_each(self, ticks: Iterator[int], priority: EventPriority) -> Iterator["Turn"]:
+        """Schedule it anew for each tick. Its process is the only one to wait for it."""
+        now = 0
+        for tick in ticks:
+            self.callbacks = []
+            self.env.schedule(self, priority, tick - now)
+            yield self
+            now = tick
 
 
 class World:
@@ -62,15 +74,16 @@ class World:
 
     def advance(self, tick: int) -> Change | None:
         """Fire the events that are due once `tick` evaluations are done."""
-        while (planned := self.clock.peek()) <= tick:
-            self.clock.step()
-        self.next_tick = math.ceil(min(planned, self.scenario.budget))
+        clock, budget = self.clock, self.scenario.budget
+        while (planned := clock.peek()) <= tick:
+            clock.step()
+        self.next_tick = math.ceil(planned) if planned < budget else budget
         if not self._fired:
             return None
         fired, self._fired = self._fired, {}
         self.landscape.refresh()
         self._remember()
-        return Change(tuple(fired), any(fired.values()))
+        return _change_by(*fired.items())
 
     def _remember(self) -> None:
         if self._past.maxlen:
@@ -81,19 +94,15 @@ class World:
         is_announced = self.scenario.announced if event.announced is None else event.announced
 
         def mark_change(announced: bool | None = None) -> None:
-            self._fired[name] = is_announced if announced is None else announced
+            self._fired[name] = is_announced if announced is None else bool(announced)
 
-        def turns() -> Iterator[Turn]:
-            clock, now, priority = self.clock, 0, EventPriority(NORMAL + 1 + rank)
-            for tick in firing_ticks(event, self.scenario.budget, Draws(*path, "timing")):
-                yield Turn(clock, tick - now, priority)
-                now = tick
-
+        ticks = firing_ticks(event, self.scenario.budget, Draws(*path, "timing"))
+        turns = Turn(self.clock).at_each(ticks, EventPriority(NORMAL + 1 + rank))
         if isinstance(event, PythonEvent):
             world = EventWorld(name, self.clock, lambda: self.landscape, mark_change, Draws(*path))
             if event.keeps_own_time:
                 yield from event.action(world, world.rng)
-            for turn in turns():
+            for turn in turns:
                 yield turn
                 if inspect.isgenerator(event.action(world, world.rng)):
                     raise InputError(
@@ -102,19 +111,19 @@ class World:
                     )
                 world.changed()
         elif isinstance(event, Revisit):
-            for turn in turns():
+            for turn in turns:
                 yield turn
                 if len(self._past) > 1:
                     self.landscape = self._past[max(0, len(self._past) - 1 - event.back)].copy()
                     mark_change()
         elif isinstance(event, Lift):
-            for turn in turns():
+            for turn in turns:
                 yield turn
                 self.offset += event.by
                 mark_change()
         else:
             effect = Effect(event)
-            for draws, turn in zip(Draws(*path).numbered(), turns()):
+            for draws, turn in zip(Draws(*path).numbered(), turns):
                 yield turn
                 if effect.apply(cast(MovingPeaks, self.landscape), self.tracked_ids, draws):
                     mark_change()
