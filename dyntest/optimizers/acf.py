@@ -21,6 +21,7 @@ from dyntest.optimizers.parts.detection import change_announced, change_noticed
 from dyntest.optimizers.parts.points import assign, below, clamped
 from dyntest.optimizers.parts.population import Population, new_population, reevaluate, scatter, settle, spread
 from dyntest.optimizers.parts.pso import ACCELERATION, CONSTRICTION, pso_step
+from dyntest.optimizers.parts.unit_cube import outer_reaches
 from dyntest.simulation import Problem
 from dyntest.support.arrays import Vector
 from dyntest.support.validation import BrokenRule
@@ -150,8 +151,11 @@ def allocate_turns(framework: Framework, rng: np.random.Generator, settings: Set
 def update_stage(group: Group, framework: Framework, settings: Settings) -> None:
     memories, sides = group.members.memories, framework.sides
     diversity = 0.0  # eq. 3, on the widest axis, as a share of its side
+    enough = max(settings.deactivation, 0.0 if group.stage == TRACKER else settings.exploiter_radius * framework.share)
     for axis in range(len(sides)):
         diversity = max(diversity, spread(memories, axis) / sides[axis])
+        if diversity > enough:  # nothing can change
+            return
     if diversity <= settings.tracker_radius * framework.share:
         group.stage = TRACKER
     elif diversity <= settings.exploiter_radius * framework.share:
@@ -164,8 +168,6 @@ def update_stage(group: Group, framework: Framework, settings: Settings) -> None
 def is_within(reach: float, group: Group, other: Group, framework: Framework) -> bool:
     """Whether their best points are no farther apart along any axis, as a share of its side."""
     first, second, sides, axis = group.members.best, other.members.best, framework.sides, 0
-    if max(abs(first[0] - second[0]) / sides[0], abs(first[-1] - second[-1]) / sides[-1]) > reach:
-        return False  # as for nearly all pairs, so the processor foresees it
     while axis < len(sides) and abs(first[axis] - second[axis]) / sides[axis] <= reach:
         axis += 1
     return axis == len(sides)
@@ -185,7 +187,11 @@ def is_excluded_by(group: Group, other: Group, inner: bool) -> bool:
 @part
 def exclude(group: Group, framework: Framework, problem: Problem, rng: np.random.Generator, settings: Settings) -> None:
     reach = settings.outer_exclusion * framework.share
+    best, (along_first, along_last) = group.members.best, outer_reaches(reach, problem)
     for other in framework.groups:
+        first, last = other.members.best[0], other.members.best[-1]
+        if max(abs(best[0] - first) - along_first, abs(best[-1] - last) - along_last) > 0:
+            continue
         if other is group or not is_within(reach, group, other, framework) or REMOVED in (group.stage, other.stage):
             continue
         inner = is_within(settings.inner_exclusion * framework.share, group, other, framework)

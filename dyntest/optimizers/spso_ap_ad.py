@@ -25,7 +25,7 @@ from dyntest.optimizers.parts.points import assign, place_anywhere
 from dyntest.optimizers.parts.population import Population, blank_population, remember, settle, try_position
 from dyntest.optimizers.parts.pso import ACCELERATION, CONSTRICTION, fly
 from dyntest.optimizers.parts.species import sort_into_species
-from dyntest.optimizers.parts.unit_cube import is_plainly_beyond, move_to, side, unit_cell, unit_distance
+from dyntest.optimizers.parts.unit_cube import move_to, outer_reaches, side, unit_cell, unit_distance
 from dyntest.simulation import Problem
 from dyntest.support.arrays import Indices, Matrix, Vector
 
@@ -143,21 +143,21 @@ def restart(swarm: Swarm, species: int, problem: Problem, rng: np.random.Generat
 @part
 def regroup(swarm: Swarm, problem: Problem) -> None:
     """Afterwards the best species is first."""
-    sort_into_species(swarm.species[: swarm.count * swarm.size], swarm.pool, swarm.size, problem)
-    for species in range(swarm.count):
-        farthest = swarm.pool.memories[members(swarm, species)[-1]]
-        swarm.spreads[species] = unit_distance(seed_of(swarm, species), farthest, problem)
+    spreads = sort_into_species(swarm.species[: swarm.count * swarm.size], swarm.pool, swarm.size, problem)
+    assign(swarm.spreads[: swarm.count], spreads)
 
 
 @part
 def exclude(swarm: Swarm, radius: float, problem: Problem) -> None:
     """Remove each species whose seed has a better seed within `radius`, even one that is removed itself."""
     order, size, memories = swarm.species, swarm.size, swarm.pool.memories
+    along_first, along_last = outer_reaches(radius, problem)
     for species in range(swarm.count - 1, 0, -1):
-        for better in range(species):
-            if is_plainly_beyond(radius, memories, order[species * size], order[better * size], problem):
-                continue
-            if unit_distance(seed_of(swarm, species), seed_of(swarm, better), problem) < radius:
+        seed = seed_of(swarm, species)
+        first, last = seed[0], seed[-1]
+        for better in order[: species * size : size]:
+            surplus = max(abs(memories[better, 0] - first) - along_first, abs(memories[better, -1] - last) - along_last)
+            if surplus <= 0 and unit_distance(seed, memories[better], problem) < radius:
                 remove(swarm, species)
                 break
 

@@ -48,5 +48,7 @@ def test_the_best_member_left_takes_its_nearest_neighbors_in_the_unit_cube(rng, 
         left -= set(expected)
     sort_into_species(order, pool, size, problem)
     assert list(order) == expected
-    sort_into_species(order, pool, size, problem)  # now the shortcut for old neighbors applies
+    spreads = sort_into_species(order, pool, size, problem)  # now the shortcut for old neighbors applies
     assert list(order) == expected
+    for spread, run in zip(spreads, np.split(order, range(size, count, size))):
+        assert spread == pytest.approx(cdist(points[run], points[run])[0].max())

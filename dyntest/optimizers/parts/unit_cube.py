@@ -25,11 +25,10 @@ def unit_distance(first: Vector, second: Vector, problem: Problem) -> float:
 
 
 @part
-def is_plainly_beyond(reach: float, points: Matrix, first: int, second: int, problem: Problem) -> bool:
-    """Whether the outer axes alone put two rows farther apart than `reach`, whatever the rounding. It is quick."""
-    last, reach = problem.dimension - 1, reach * (1 + 1e-9) + 1e-150
-    along_first, along_last = points[first, 0] - points[second, 0], points[first, last] - points[second, last]
-    return bool((abs(along_first) > reach * side(0, problem)) | (abs(along_last) > reach * side(last, problem)))
+def outer_reaches(reach: float, problem: Problem) -> tuple[float, float]:
+    """The gaps along the first axis and the last, either of which puts a point beyond `reach` whatever the rounding."""
+    reach = reach * (1 + 1e-9) + 1e-150
+    return reach * side(0, problem), reach * side(problem.dimension - 1, problem)
 
 
 @part
