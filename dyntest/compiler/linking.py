@@ -81,6 +81,8 @@ class _WholeLibrary(_Library):
 
     def finalize(self) -> None:
         self._entries = {each.name for each in self._final_module.functions if not each.is_declaration}
+        # A C function is called only through its wrapper, and so may be inlined there.
+        self._entries = {name for name in self._entries if name.startswith("cfunc.")} or self._entries
         super().finalize()
         for variable in self._final_module.global_variables:
             if environment := lookup_environment(variable.name):

@@ -152,7 +152,7 @@ class Native:
         return function
 
     def is_ready(self) -> bool:
-        return self._function._cache.has_entries()
+        return "address" in vars(self) or self._function._cache.has_entries()
 
     @functools.cached_property
     def address(self) -> int:

@@ -16,10 +16,11 @@ _state_at = pointer_to(State.numba_type)
 
 @part
 def _is_inside(state: State, point: Floats) -> bool:
-    inside = True
-    for axis in range(state.dimension):
-        inside &= (point[axis] >= state.lower[axis]) & (point[axis] <= state.upper[axis])
-    return inside
+    """A number at a time: a vector load would have to wait for the stores that have just made the point."""
+    axis = 0
+    while axis < state.dimension and state.lower[axis] <= point[axis] <= state.upper[axis]:
+        axis += 1
+    return axis == state.dimension
 
 
 @part
