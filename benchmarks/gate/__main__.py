@@ -1,4 +1,4 @@
-"""Writes reports/gate.md. From nothing it takes about ten minutes of processor time; with its pools cached, three."""
+"""Writes reports/gate.md. From nothing it takes about twelve minutes of processor time; with its pools cached, four."""
 
 import argparse
 import platform
@@ -6,44 +6,48 @@ import re
 from pathlib import Path
 
 from benchmarks.gate import sections
-from benchmarks.gate.sections import DEFAULTS, POOLS
+from benchmarks.gate.pools import FIRST_SEED
+from benchmarks.gate.sections import DEFAULTS
 from dyntest.experiment.runner import LocalRunner
 from dyntest.support.version import current_versions
 
 REPORT = Path(__file__).parents[2] / "reports/gate.md"
-_SIZES = ", ".join(f"seeds 0 to {size - 1} for {name}" for name, size in POOLS.items())
 METHOD = f"""# The gate's error rates
 
 Written by `python -m benchmarks.gate`, on {{machine}}, with {{versions}}.
 
 Each row is many checks by the gate's code, with its defaults. A check draws {DEFAULTS.runs} seeds, with replacement,
-from a pool of real runs on `mpb`: {_SIZES}.
-So a row's rates are those of the rise that its pool shows, which is itself known to about 2 points. "Fine" is `pass`,
-`improved` or `unchanged`, and "runs" is the mean number of new runs before the verdict.
+from a pool of real runs on `mpb`. The pools begin at seed {FIRST_SEED:,}, and the gate was not developed on them.
+Unless another is named, the optimizer is `{sections.SUBJECT}`, with {sections.POOL} runs in a pool. A row's rates
+are those of the rise that its pool shows, which is itself known to about 2 points. "Fine" is `pass`, `improved` or
+`unchanged`, and "runs" is the mean number of new runs before the verdict.
 """
 SECTIONS = {
-    "An optimizer against a reseeded copy of itself": (
+    "False alarms": (
         sections.false_alarms,
-        "Both ran on the same seeds, with different random numbers. For each drawn seed, a coin decides which run is "
-        'the old one. "Spread" is the standard deviation of the log ratio of their offline errors. The target is at '
-        f"most 1% regressed and at most 10% inconclusive, in {sections.CHECKS_OF_COPIES:,} checks.",
+        "With other random numbers, a coin decides for each drawn seed which run is the old one. The even trade is "
+        f"`{sections.TRADE}`, which adds error from climbing and saves some from undiscovered peaks; its offline error "
+        'is scaled to show no change at all, and is the only measure checked. "Spread" is the standard deviation of '
+        "the log ratio of offline errors. The target is at most 1% regressed and at most 10% inconclusive, in "
+        f"{sections.CHECKS_OF_COPIES:,} checks.",
     ),
     "A planted rise in offline error": (
         sections.planted_rises,
-        "The same pools, with only the new side's offline error raised. The target is to catch 10% in 90% of "
-        f"{sections.CHECKS} checks.",
+        "Other random numbers, with the new side's offline error and its causes scaled. The target is to catch 10% in "
+        f"90% of {sections.CHECKS} checks.",
     ),
     "Real edits: changed settings": (
         sections.changed_settings,
-        'The target is the same. An edit may also regress in coverage or detection, so "by the error alone" gives the '
-        "share regressed with `--measure offline_error`. `deactivation=0.002` is a trade: more error from climbing, "
-        "less from undiscovered peaks, and far fewer peaks found exactly.",
+        "The target is the same. An edit may also regress in coverage or detection, so the last three rates are the "
+        'share regressed with `--measure offline_error`: "by the error alone" as the only case, "among '
+        f'{sections.CASES}" in a check whose other cases are unchanged, and "without parts" in that check with the '
+        "error's parts taken out of the runs.",
     ),
     "Real edits: mutants": (
         sections.mutants,
-        f"The optimizer that `dyntest init` writes, at {sections.MUTANT_BUDGET:,} evaluations, against the first "
-        f"{sections.MUTANTS} of its mechanical mutants, in a seeded order, whose runs finish. A pool has "
-        f"{sections.MUTANT_POOL} runs, or {sections.SMALL_POOL} if those are identical or differ by 60%. A row is "
+        f"Of each held-out parent in [mutants.json](mutants.json), the {sections.MUTANTS_EACH} mutants whose harm on "
+        f"`mpb` is listed nearest to 15%. That list rests on few runs, and these are shorter: a pool has "
+        f"{sections.MUTANT_POOL} runs of {sections.MUTANT_BUDGET:,} evaluations. A row is "
         f"{sections.CHECKS_OF_MUTANTS} checks.",
     ),
     "The project's own gate, if every run came out differently": (

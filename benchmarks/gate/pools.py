@@ -16,6 +16,7 @@ from dyntest.scenario import load_scenario
 from dyntest.simulation import Problem
 from dyntest.usercode.optimizer import OptimizerSource, resolve
 
+FIRST_SEED = 1_000  # the gate was developed on those below 300
 _KEY_RUNS = 2
 
 
@@ -33,24 +34,18 @@ def reseeded(source: OptimizerSource) -> Callable[..., None]:
     return copy
 
 
-def from_source(source: str, name: str) -> Callable[..., None]:
-    names: dict[str, Any] = {}
-    exec(source, names)
-    return names[name]
-
-
 def pool(
     source: OptimizerSource, size: int, runner: Runner, overrides: Mapping[str, Any] = {}, text: str = ""
 ) -> list[RunResult]:
-    """The runs on seeds 0 to `size` - 1 of mpb. `text` tells apart optimizers whose first runs may be the same."""
+    """Runs on mpb, from `FIRST_SEED` on. `text` tells apart optimizers whose first runs may be the same."""
     plan = [resolve(source)], [load_scenario("mpb", overrides)]
-    firsts = Experiment(*plan, _KEY_RUNS).carry_out(runner)
+    firsts = Experiment(*plan, _KEY_RUNS, FIRST_SEED).carry_out(runner)
     if firsts.failed:
         raise RunFailed(firsts.failed[0].error)
     outcomes = [(run.digest, run.metrics["offline_error"]) for run in firsts]
     key = hashlib.sha256(f"{outcomes}{text}".encode()).hexdigest()
     path = (folder := cache_folder()) and folder / "gate-pools" / f"{key[:16]}.jsonl"
-    experiment = Experiment(*plan, size)
+    experiment = Experiment(*plan, size, FIRST_SEED)
     experiment.results.runs = load_results(path).runs if path and path.exists() else firsts.runs
     for run in experiment.results.runs:
         run.optimizer = plan[0][0].name

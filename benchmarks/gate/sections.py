@@ -1,7 +1,6 @@
 """The tables of reports/gate.md. Each function yields its header, and then its rows."""
 
-import inspect
-import random
+import json
 import resource
 import subprocess
 import sys
@@ -12,30 +11,27 @@ from statistics import fmean
 
 import numpy as np
 
-from benchmarks.gate.pools import RunFailed, from_source, pool, reseeded
-from benchmarks.gate.trials import Pairs, Rates, drawn, rates, worsened
+from benchmarks.diagnose import harm as mutant_ledger
+from benchmarks.diagnose.parents import HELD_OUT, source_of
+from benchmarks.gate.pools import RunFailed, pool, reseeded
+from benchmarks.gate.trials import Pairs, Rates, drawn, rates, without_parts, worsened
 from dyntest.experiment.results import RunResult, values_of
 from dyntest.experiment.runner import Runner
 from dyntest.gate.config import Settings, load_config
 from dyntest.gate.judging import LEAST_TO_STOP
 from dyntest.gate.outcome import Verdict
-from dyntest.gate.starter import my_optimizer
 
 Rows = Iterator[list[str]]
 Runs = list[RunResult]
 
-CHECKS, CHECKS_OF_COPIES, CHECKS_OF_MUTANTS, OWN_CHECKS = 300, 1_000, 100, 52
-POOLS = {"acf-pso": 300}
-MUTANTS, MUTANT_POOL, SMALL_POOL, MUTANT_BUDGET = 8, 60, 12, 20_000
+CHECKS, CHECKS_OF_COPIES, CHECKS_OF_MUTANTS, OWN_CHECKS = 200, 1_000, 100, 52
+SUBJECT, POOL, CASES = "acf-pso", 300, 12
+MUTANTS_EACH, MUTANT_POOL, MUTANT_BUDGET = 3, 100, 20_000
 NOISIEST, OWN_POOL = ("acf-pso", "acf-de", "ftmpso", "mado", "mbde", "spso-ap-ad"), 30
 DEFAULTS = Settings()
 _ERROR_ALONE = Settings.model_validate({"measures": ["offline_error"]})
-_EDITS = [
-    "acf-pso,constriction=0.743",
-    "acf-pso,constriction=0.75",
-    "acf-pso,max_populations=10",
-    "acf-pso,deactivation=0.002",
-]
+_EDITS = ["constriction=0.75", "max_populations=11"]
+TRADE, RARE_FAULT = "deactivation=0.002", "max_populations=5"
 _VERDICTS = ["regressed", "inconclusive", "fine", "runs"]
 
 
@@ -52,8 +48,8 @@ def _mark(met: bool) -> str:
     return "met" if met else "**missed**"
 
 
-def _copies(runner: Runner) -> dict[str, tuple[Runs, Runs]]:
-    return {name: (pool(name, size, runner), pool(reseeded(name), size, runner)) for name, size in POOLS.items()}
+def _copies(runner: Runner) -> tuple[Runs, Runs]:
+    return pool(SUBJECT, POOL, runner), pool(reseeded(SUBJECT), POOL, runner)
 
 
 def _checks(
@@ -63,18 +59,26 @@ def _checks(
     harm: Callable[[Pairs], Pairs] = list,
     count: int = CHECKS,
     settings: Settings = DEFAULTS,
+    others: int = 0,
 ) -> Rates:
     rng = np.random.default_rng(0)
-    return rates(([harm(drawn(old, new, settings.runs, rng, swap))] for _ in range(count)), settings)
+    return rates(([harm(drawn(old, new, settings.runs, rng, swap))] for _ in range(count)), settings, others)
+
+
+def _log_ratios(old: Runs, new: Runs) -> np.ndarray:
+    return np.log(np.divide(*(values_of(runs, "offline_error") for runs in (new, old))))
 
 
 def false_alarms(runner: Runner) -> Rows:
-    yield ["optimizer", "offline error", "spread", *_VERDICTS, "target"]
-    for name, (old, new) in _copies(runner).items():
-        spread = np.log(np.divide(*(values_of(runs, "offline_error") for runs in (old, new)))).std()
-        found = _checks(old, new, swap=True, count=CHECKS_OF_COPIES)
+    yield ["edit", "spread", *_VERDICTS, "target"]
+    old, copy = _copies(runner)
+    trade = pool(f"{SUBJECT},{TRADE}", POOL, runner)
+    factor = float(np.exp(-_log_ratios(old, trade).mean()))
+    even = [worsened(run, factor, ["offline_error"]) for run in trade]
+    for label, new, settings in [("other random numbers", copy, DEFAULTS), ("an even trade", even, _ERROR_ALONE)]:
+        found = _checks(old, new, swap=new is copy, count=CHECKS_OF_COPIES, settings=settings)
         met = found.share(Verdict.REGRESSED) <= 0.01 and found.share(Verdict.INCONCLUSIVE) <= 0.1
-        yield [name, f"{_error(old):.2f}", f"{spread:.2f}", *_cells(found), _mark(met)]
+        yield [label, f"{_log_ratios(old, new).std():.2f}", *_cells(found), _mark(met)]
 
 
 def _scaled(factor: float, share: float = 1.0) -> Callable[[Pairs], Pairs]:
@@ -83,55 +87,62 @@ def _scaled(factor: float, share: float = 1.0) -> Callable[[Pairs], Pairs]:
 
 
 def planted_rises(runner: Runner) -> Rows:
-    yield ["optimizer", "rise", *_VERDICTS, "target"]
-    copies = _copies(runner)
-    for name, label, harm, runs in [
-        *((name, "10% in every run", _scaled(1.1), DEFAULTS.runs) for name in copies),
-        ("acf-pso", "5% in every run", _scaled(1.05), DEFAULTS.runs),
-        ("acf-pso", "20% in every run", _scaled(1.2), DEFAULTS.runs),
-        ("acf-pso", "10%, by doubling one run in ten", _scaled(2, 0.1), DEFAULTS.runs),
-        ("acf-pso", "20%, by tripling one run in ten", _scaled(3, 0.1), DEFAULTS.runs),
-        ("acf-pso", "10% in every run, against a baseline of 100", _scaled(1.1), 100),
+    yield ["rise", "baseline", *_VERDICTS, "target"]
+    old, copy = _copies(runner)
+    for label, harm, runs in [
+        ("10% in every run", _scaled(1.1), DEFAULTS.runs),
+        ("10% in every run", _scaled(1.1), 100),
+        ("5% in every run", _scaled(1.05), DEFAULTS.runs),
+        ("20% in every run", _scaled(1.2), DEFAULTS.runs),
+        ("10%, by doubling one run in ten", _scaled(2, 0.1), DEFAULTS.runs),
+        ("10%, by doubling one run in ten", _scaled(2, 0.1), 600),
+        ("20%, by tripling one run in ten", _scaled(3, 0.1), DEFAULTS.runs),
     ]:
-        found = _checks(*copies[name], True, harm, settings=Settings(runs=runs))
+        found = _checks(old, copy, True, harm, settings=Settings(runs=runs))
         has_target = runs == DEFAULTS.runs and not label.startswith("5%")
-        yield [name, label, *_cells(found), _mark(found.share(Verdict.REGRESSED) >= 0.9) if has_target else ""]
+        yield [label, str(runs), *_cells(found), _mark(found.share(Verdict.REGRESSED) >= 0.9) if has_target else ""]
+
+
+_OF_EDITS = ["edit", "offline error", *_VERDICTS, "by the error alone", f"among {CASES}", "without parts", "target"]
 
 
 def _real_edit(label: str, old: Runs, new: Runs, count: int) -> list[str]:
-    before, after = _error(old[: len(new)]), _error(new)
-    found, alone = (_checks(old, new, count=count, settings=settings) for settings in (DEFAULTS, _ERROR_ALONE))
-    target = _mark(found.share(Verdict.REGRESSED) >= 0.9) if round(after / before, 2) >= 1.1 else ""
-    return [label, f"{after / before - 1:+.0%}", *_cells(found), f"{alone.share(Verdict.REGRESSED):.1%}", target]
+    rise, found = _error(new) / _error(old) - 1, _checks(old, new, count=count)
+    variants = [
+        _checks(old, runs, count=count, settings=_ERROR_ALONE, others=others).share(Verdict.REGRESSED)
+        for runs, others in [(new, 0), (new, CASES - 1), (without_parts(new), CASES - 1)]
+    ]
+    target = _mark(found.share(Verdict.REGRESSED) >= 0.9) if round(rise, 2) >= 0.1 else ""
+    return [label, f"{rise:+.0%}", *_cells(found), *(f"{share:.0%}" for share in variants), target]
 
 
 def changed_settings(runner: Runner) -> Rows:
-    yield ["edit", "offline error", *_VERDICTS, "by the error alone", "target"]
-    for edit in _EDITS:
-        size = POOLS[name := edit.partition(",")[0]]
-        yield _real_edit(f"`{edit}`", pool(name, size, runner), pool(edit, size, runner), CHECKS)
+    yield _OF_EDITS
+    old, copy = _copies(runner)
+    for edit in [*_EDITS, TRADE]:
+        yield _real_edit(f"`{edit}`", old, pool(f"{SUBJECT},{edit}", POOL, runner), CHECKS)
+    struck = POOL // 10
+    rare = [*pool(f"{SUBJECT},{RARE_FAULT}", struck, runner), *copy[struck:]]
+    yield _real_edit(f"`{RARE_FAULT}` on one seed in ten", old, rare, CHECKS)
 
 
 def mutants(runner: Runner) -> Rows:
-    from benchmarks.diagnose.mutating import mechanical_mutants
+    def runs_of(source: str) -> Runs:
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "mutant.py")).write_text(source, encoding="utf-8")
+            return pool(f"{path}:optimizer", MUTANT_POOL, runner, {"budget": MUTANT_BUDGET}, source)
 
-    def runs_of(source: str, size: int) -> Runs:
-        return pool(from_source(source, "multiswarm"), size, runner, {"budget": MUTANT_BUDGET}, source)
-
-    yield ["edit", "offline error", *_VERDICTS, "by the error alone", "target"]
-    parent = inspect.getsource(my_optimizer)
-    sound, candidates, rows = runs_of(parent, MUTANT_POOL), mechanical_mutants(parent), 0
-    random.Random(0).shuffle(candidates)
-    for mutant in candidates:
-        try:
-            runs = runs_of(mutant.source, SMALL_POOL)
-            if 0 < abs(_error(runs) / _error(sound[:SMALL_POOL]) - 1) < 0.6:
-                runs = runs_of(mutant.source, MUTANT_POOL)
-        except RunFailed:
-            continue
-        yield _real_edit(mutant.description.replace("|", "\\|"), sound, runs, CHECKS_OF_MUTANTS)
-        if (rows := rows + 1) == MUTANTS:
-            return
+    yield _OF_EDITS
+    records = [each for each in json.loads(mutant_ledger.REPORT.read_bytes()) if each.get("ratios", {}).get("mpb")]
+    records.sort(key=lambda each: abs(each["ratios"]["mpb"] - 1.15))
+    for parent in HELD_OUT:
+        sound, known = runs_of(source_of(parent)), {each.name: each for each in mutant_ledger.candidates(parent)}
+        for mutant in [known[each["name"]] for each in records if each["parent"] == parent][:MUTANTS_EACH]:
+            label = f"{parent}, {mutant.description}".replace("|", "\\|")
+            try:
+                yield _real_edit(label, sound, runs_of(mutant.source), CHECKS_OF_MUTANTS)
+            except RunFailed:
+                yield [label, "a run fails", *[""] * (len(_OF_EDITS) - 2)]
 
 
 def own_gate(runner: Runner) -> Rows:
@@ -157,9 +168,8 @@ def _seconds(folder: str, *arguments: str) -> float:
 
 def times(runner: Runner) -> Rows:
     yield ["optimizer", "unchanged", f"all {DEFAULTS.runs} runs", "the same on two cores", "target"]
-    for name in ("acf-pso",):
-        pool(name, 2, runner)  # which compiles it
-        with tempfile.TemporaryDirectory() as folder:
-            most, least = _seconds(folder, name, "--update"), _seconds(folder, name)
-        shared = (most - least) * DEFAULTS.runs / (DEFAULTS.runs - LEAST_TO_STOP)
-        yield [name, f"{least:.1f} s", f"{most:.1f} s", f"{most - shared / 2:.1f} s", _mark(most - shared / 2 <= 20)]
+    pool(SUBJECT, 2, runner)  # which compiles it
+    with tempfile.TemporaryDirectory() as folder:
+        most, least = _seconds(folder, SUBJECT, "--update"), _seconds(folder, SUBJECT)
+    on_two = most - (most - least) * DEFAULTS.runs / (DEFAULTS.runs - LEAST_TO_STOP) / 2
+    yield [SUBJECT, f"{least:.1f} s", f"{most:.1f} s", f"{on_two:.1f} s", _mark(on_two <= 20)]

@@ -12,8 +12,10 @@ from dyntest.experiment.samples.matching import Match
 from dyntest.experiment.samples.sample import Request, Sample
 from dyntest.gate.adding_runs import settle
 from dyntest.gate.config import Settings
+from dyntest.gate.judging import LEAST_TO_PASS
 from dyntest.gate.outcome import Case, Verdict, overall
 from dyntest.measures import Metrics
+from dyntest.measures.definitions import CAUSES, ERROR_PARTS
 
 Pairs = Sequence[tuple[RunResult, RunResult]]
 
@@ -26,10 +28,12 @@ class Rates(NamedTuple):
         return sum(self.verdicts[verdict] for verdict in verdicts) / self.verdicts.total()
 
 
-def worsened(run: RunResult, factor: float = 1.0, addition: float = 0.0) -> RunResult:
-    """Only the offline error, so that no other measure helps the gate."""
-    error = run.metrics["offline_error"] or 0.0
-    return _on_seed(run, run.seed, run.metrics | {"offline_error": error * factor + addition})
+def worsened(run: RunResult, factor: float, keys: Iterable[str] = ("offline_error", *CAUSES)) -> RunResult:
+    return _on_seed(run, run.seed, run.metrics | {key: (run.metrics[key] or 0.0) * factor for key in keys})
+
+
+def without_parts(runs: Sequence[RunResult]) -> list[RunResult]:
+    return [_on_seed(run, run.seed, run.metrics | dict.fromkeys(ERROR_PARTS)) for run in runs]
 
 
 def _on_seed(run: RunResult, seed: int, metrics: Metrics) -> RunResult:
@@ -42,18 +46,18 @@ def drawn(old: Sequence[RunResult], new: Sequence[RunResult], size: int, rng: np
     return [(new[seed], old[seed]) if coin else (old[seed], new[seed]) for seed, coin in zip(seeds, coins)]
 
 
-def rates(gates: Iterable[Sequence[Pairs]], settings: Settings) -> Rates:
-    """Each gate has one case or more."""
+def rates(gates: Iterable[Sequence[Pairs]], settings: Settings, others: int = 0) -> Rates:
+    """Each gate has one case or more, and beside them `others` that the edit has left unchanged."""
     verdicts: Counter[Verdict] = Counter()
     runs = []
     for cases in gates:
-        judged = _judged(cases, settings)
+        judged = _judged(cases, settings, others)
         verdicts[overall(case.verdict for case in judged)] += 1
         runs += [case.runs for case in judged]
     return Rates(verdicts, fmean(runs))
 
 
-def _judged(cases: Sequence[Pairs], settings: Settings) -> list[Case]:
+def _judged(cases: Sequence[Pairs], settings: Settings, others: int) -> list[Case]:
     matches, unmade = [], {}
     for pairs in cases:
         seeds = range(len(pairs))
@@ -68,4 +72,5 @@ def _judged(cases: Sequence[Pairs], settings: Settings) -> list[Case]:
             if seed not in sample.runs:
                 sample.runs[seed] = unmade[sample][seed]
 
-    return settle(matches, settings, fill)
+    unchanged = Match(old, old, range(LEAST_TO_PASS))
+    return settle([*matches, *[unchanged] * others], settings, fill)[: len(matches)]

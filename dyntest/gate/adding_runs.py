@@ -35,8 +35,9 @@ def look_sizes(limit: int) -> list[int]:
 
 def settle(matches: Sequence[Match], settings: Settings, fill: Callable[[Iterable[Request]], None]) -> list[Case]:
     """Judge each match on as few runs as will do. The runs of all open matches are asked for together."""
-    family = max(1, sum(match.old is not None for match in matches)) * sum(map(weight_of, settings.measures))
-    trials = [_Trial(match, settings, family) for match in matches]
+    cases = max(1, sum(match.old is not None for match in matches))
+    look = Look(settings.alpha, sum(map(weight_of, settings.measures)), cases)
+    trials = [_Trial(match, settings, look) for match in matches]
     sizes = {trial: trial.sizes() for trial in trials}
     while wanted := {trial: size for trial in trials if (size := next(sizes[trial], None))}:
         fill(
@@ -52,8 +53,8 @@ def settle(matches: Sequence[Match], settings: Settings, fill: Callable[[Iterabl
 class _Trial:
     """One match on its way to a verdict."""
 
-    def __init__(self, match: Match, settings: Settings, family: float) -> None:
-        self.match, self._look = match, Look(settings.alpha, family)
+    def __init__(self, match: Match, settings: Settings, look: Look) -> None:
+        self.match, self._look = match, look
         self._tolerances = settings.tolerances(match.new.scenario)
         self._limits = [limit for limit in settings.parsed_limits if limit.covers(match.new.scenario)]
         self._size = 0

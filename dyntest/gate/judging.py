@@ -9,7 +9,7 @@ from dyntest.experiment.results import FAILURES, OK, RunResult
 from dyntest.gate.loss import Loss, assumed_error, estimate_loss, losses
 from dyntest.gate.outcome import Check, Verdict
 from dyntest.gate.rules import Tolerance
-from dyntest.measures import MEASURES
+from dyntest.measures.definitions import ERROR_PARTS, MEASURES
 
 Pair = tuple[RunResult, RunResult]  # old and new, of one seed
 
@@ -17,6 +17,7 @@ LEAST_TO_FAIL = 5  # pairs; fewer can all fall one way by chance
 LEAST_TO_PASS = 10
 LEAST_TO_STOP = 30  # while more runs could be made; a fault in one run of ten shows in 96% of such checks
 TAIL = 0.025  # of the interval, over all looks together
+_LITTLE_WEIGHT = 0.1
 _DETECTION = [key for key, measure in MEASURES.items() if measure.group == "detection"]
 _ZERO_IF_SILENT = ("detection_recall", "detection_recall_subtle", "false_alarms")
 
@@ -26,15 +27,21 @@ class Look:
     """One look at the runs so far. Bonferroni's bound holds however the looks and the checks depend on each other."""
 
     alpha: float  # the chance of any false regression in the whole gate
-    family: float  # the weight of all comparisons in the whole gate
+    weight: float  # of the comparisons of one case
+    cases: int = 1
     share: float = 1.0  # this look's part of the chance of a false pass
     alarm_share: float = 1.0  # and of a false regression
     is_last: bool = True
 
+    @property
+    def family(self) -> float:
+        """The weight of all comparisons in the whole gate. With several cases, the error's parts count too."""
+        return self.cases * (self.weight + _LITTLE_WEIGHT * (self.cases > 1))
+
 
 def weight_of(key: str) -> float:
     """A measure's part of `alpha`. Shares need little, since their margin is usually far beyond their noise."""
-    return 0.1 if MEASURES[key].unit == "share" else 1.0
+    return _LITTLE_WEIGHT if MEASURES[key].unit == "share" else 1.0
 
 
 def reports(run: RunResult) -> bool:
@@ -115,14 +122,31 @@ def judge_measure(pairs: Sequence[Pair], key: str, tolerance: Tolerance, look: L
             return replace(check, reason="The old runs keep too few digits of it. Record them again.", settled=True)
     if len(rows) > 1:
         loss = estimate_loss(old, new, MEASURES[key], tolerance.margin, TAIL * look.share)
-        correction = look.family / weight_of(key) / look.alarm_share
+        is_suspect = key == "offline_error" and _has_worse_part(pairs, tolerance, look)
+        correction = (look.weight if is_suspect else look.family) / weight_of(key) / look.alarm_share
         loss = loss._replace(p_worse=min(1.0, loss.p_worse * correction), p_better=min(1.0, loss.p_better * correction))
         verdict, settled = _decide(loss, len(rows), tolerance, look.alpha)
+        settled &= not (is_suspect and verdict is Verdict.PASS)
         worst = seeds[int(losses(old, new, MEASURES[key]).argmax())]
         check = replace(check, verdict=verdict, loss=loss, settled=settled, worst_seed=worst)
     if check.verdict is Verdict.INCONCLUSIVE and len(rows) < LEAST_TO_PASS:
         return replace(check, reason=f"A pass needs {LEAST_TO_PASS} pairs of runs or more, and has {len(rows)}.")
     return check
+
+
+def _has_worse_part(pairs: Sequence[Pair], tolerance: Tolerance, look: Look) -> bool:
+    """Whether the edit has done more than change the luck. The parts show that long before their sum does.
+
+    It proves no loss, since another part may have gained. But it singles this case out from the others.
+    """
+    level = look.alpha * _LITTLE_WEIGHT / look.family * look.share / len(ERROR_PARTS)
+    for key in ERROR_PARTS:
+        values = [(old.metrics.get(key), new.metrics.get(key)) for old, new in pairs]
+        if len(rows := [row for row in values if None not in row]) >= LEAST_TO_FAIL:
+            old, new = zip(*rows)
+            if estimate_loss(old, new, MEASURES[key], tolerance.margin, TAIL).p_worse < level:
+                return True
+    return False
 
 
 def _decide(loss: Loss, pairs: int, tolerance: Tolerance, alpha: float) -> tuple[Verdict, bool]:

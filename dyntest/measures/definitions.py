@@ -45,6 +45,8 @@ CAUSES = {
     "error_switching": "being slow to switch when another peak it tracks becomes the highest",
     "error_climbing": "standing below the summit of the peak it is on",
 }
+# The last is no summand of the error, but it follows the first two causes with far less luck.
+ERROR_PARTS = (*CAUSES, "tracked_ratio")
 
 
 def find_measure(name: str) -> Measure:

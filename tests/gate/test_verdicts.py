@@ -85,6 +85,30 @@ def test_a_regression_needs_size_and_significance(factor, noise, verdict):
     assert judge(*noisy(factor, noise=noise)).verdict == verdict
 
 
+def with_climbing(errors, factor, seed):
+    """A part of the error that has little luck in it."""
+    steady = factor * np.random.default_rng(seed).lognormal(0, 0.07, len(errors))
+    return [{"offline_error": error, "error_climbing": 0.3 * part} for error, part in zip(errors, steady)]
+
+
+def count_regressed(factor, climbing, others, checks=40):
+    pairs = (noisy(factor, 100, seed) for seed in range(checks))
+    sides = ((with_climbing(old, 1, 0), with_climbing(new, climbing, 1)) for old, new in pairs)
+    return sum(judge(*side, others=others).verdict == "regressed" for side in sides)
+
+
+def test_a_case_with_a_worse_part_is_judged_as_if_it_were_alone():
+    alone = count_regressed(1.1, 1.2, others=0)
+    assert count_regressed(1.1, 1.2, others=25) == alone >= count_regressed(1.1, 1.0, others=25) + 8
+
+
+def test_a_worse_part_alone_is_no_regression_but_gets_all_runs():
+    assert count_regressed(1.0, 1.2, others=3, checks=100) <= 1
+    old, new = noisy(1.0, noise=0.01)
+    same, traded = (judge(with_climbing(old, 1, 0), with_climbing(new, factor, 1)) for factor in (1.0, 1.2))
+    assert (same.verdict, same.runs, traded.verdict, traded.runs) == ("pass", 30, "pass", 100)
+
+
 def test_runs_are_added_only_while_the_answer_is_open():
     assert judge(*noisy(3.0)).runs == 13
     assert judge(*noisy(1.0, noise=0.01)).runs == 30
@@ -108,7 +132,7 @@ def test_unchanged_takes_as_many_runs_as_the_quickest_pass_and_says_what_it_rule
 
 def test_more_cases_ask_for_more_evidence():
     alone, among = (judge(*noisy(1.5, 12), others=others).checks[0].loss.p_worse for others in (0, 9))
-    assert among == pytest.approx(10 * alone)
+    assert among == pytest.approx(10 * alone * 1.4 / 1.3)  # the error's parts add 0.1 to the weight of a case
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 4])

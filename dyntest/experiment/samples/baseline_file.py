@@ -15,14 +15,14 @@ from pydantic import Field
 from dyntest.experiment.results import Results, RunResult
 from dyntest.experiment.results_file import load_results, save_results
 from dyntest.experiment.samples.sample import Sample
-from dyntest.measures import CAUSES, MEASURES
+from dyntest.measures.definitions import ERROR_PARTS, MEASURES
 from dyntest.support.errors import InputError
 from dyntest.support.files import cannot_write, lock
 from dyntest.support.validation import Model, Real, Whole, validate
 
 _TABLE = "gate"
-# To notice that reports have stopped, and to explain a regression.
-_ALWAYS_KEPT = ("offline_error", "detection_precision", "false_alarms", *CAUSES)
+# To notice that reports have stopped, and to find and explain a regression.
+_ALWAYS_KEPT = ("offline_error", "detection_precision", "false_alarms", *ERROR_PARTS)
 _DIGITS = {"offline_performance": 15}  # a large constant in the objective would use up six
 _LOCK_SECONDS = 60
 
