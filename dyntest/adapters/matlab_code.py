@@ -26,7 +26,12 @@ from dyntest.usercode.declarations import FileBacked
 from dyntest.usercode.place import located
 
 _CODE = re.compile(r"\.(m|p|mex\w*|oct)")
-_OLD_SEEDING = re.compile(r"""\brandn?\s*\(\s*['"](seed|state|twister)['"]\s*,""", re.IGNORECASE)
+# Folders of the bridge that only code with such a text gets.
+_ON_DEMAND = {
+    "old_seeding": r"""(?i)\brandn?\s*\(\s*['"](seed|state|twister)['"]\s*,""",
+    "missing_makedist": r"\bmakedist\b",
+    "missing_pdist2": r"(?i)\bsquaredeuclidean\b",
+}
 _REPLACED = ("fitness", "BenchmarkGenerator", "rng")
 _GIVEN = {"BenchmarkName", "MaxEvals", "FE", "Environmentcounter", "RecentChange"}
 
@@ -93,8 +98,9 @@ class MatlabFunction(FileBacked):
     def _task(self, kind: str, name: str, facts: Mapping[str, Any]) -> dict[str, Any]:
         files = self.files()
         ours = ["seeding"] + ["edolab"] * (self._kind == "edolab")
-        ours += ["old_seeding"] * any(_OLD_SEEDING.search(_text(file)) for file in files)
-        path = list(dict.fromkeys([*(BRIDGE / folder for folder in ours), *map(_folder_on_path, files)]))
+        text = "\n".join(map(_text, files))
+        on_demand = [BRIDGE / folder for folder, pattern in _ON_DEMAND.items() if re.search(pattern, text)]
+        path = list(dict.fromkeys([*(BRIDGE / folder for folder in ours), *map(_folder_on_path, files), *on_demand]))
         # A function in the current folder would win over those on the path.
         names = {*_REPLACED, *(file.stem for file in files if file.parent != Path.cwd())}
         is_shadowed = any(Path(f"{name}.m").exists() for name in names if self._kind == "edolab" or name != "fitness")

@@ -6,7 +6,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy import stats
 
 import dyntest
 from dyntest.adapters import ProgramFailed, edolab, program
@@ -117,6 +119,18 @@ def test_it_stays_blind(algorithm, told, line, words):
 
 def test_a_user_may_state_what_it_should_assume(algorithm, told):
     assert dyntest.simulate(algorithm("assert(Problem.PeakNumber == 7);") + ",PeakNumber=7", told).evaluations == 25
+
+
+def test_functions_that_older_statistics_packages_lack(algorithm, told, capfd):
+    if subprocess.run(["octave-cli", "-qfH", "--eval", "pkg load statistics"], capture_output=True).returncode:
+        pytest.skip("needs Octave's statistics package")
+    name = algorithm(
+        "X = [0, 0; 3, 4]; fprintf('%g ', pdist2(X, [X; 0, 1], 'squaredeuclidean'), pdist2(X, [0, 0]));"
+        "fprintf('%g ', random(makedist('tLocationScale', 'mu', 7, 'sigma', 2, 'nu', 1), 2000, 1));"
+    )
+    first, again = (dyntest.simulate(name, told) and np.array(capfd.readouterr().err.split(), float) for _ in range(2))
+    assert first[:8].tolist() == [0, 25, 25, 0, 1, 18, 0, 5] and first.tolist() == again.tolist()
+    assert stats.kstest(first[8:], stats.cauchy(7, 2).cdf).pvalue > 0.01
 
 
 def test_the_older_release_takes_plain_values(write, told):

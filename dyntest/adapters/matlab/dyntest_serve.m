@@ -11,6 +11,7 @@ function dyntest_serve()
         catch  % most algorithms do without it
         end
     end
+    unneeded = unneeded_stand_ins();
     base = path();
     folders = {};
     prepared = base;
@@ -26,7 +27,8 @@ function dyntest_serve()
             cd(task.folder);
             if ~isequal(task.path, folders) || ~strcmp(path(), prepared)
                 path(base);
-                addpath(task.path{:});
+                needed = task.path(~endsWith(task.path, unneeded));
+                addpath(needed{:});
                 folders = task.path;
                 prepared = path();
             end
@@ -36,6 +38,19 @@ function dyntest_serve()
             outcome = struct('error', failure.message, 'identifier', failure.identifier, 'stack', {failure.stack});
         end
         link.send(sprintf('ended %s\n', jsonencode(outcome)));
+    end
+end
+
+function folders = unneeded_stand_ins()
+    trials = struct('missing_makedist', 'makedist(''tLocationScale'');', ...
+        'missing_pdist2', 'pdist2(1, 1, ''squaredeuclidean'');');
+    folders = {'missing_nothing'};  % endsWith needs a pattern
+    for folder = fieldnames(trials)'
+        try
+            eval(trials.(folder{1}));
+            folders(end + 1) = folder;
+        catch
+        end
     end
 end
 

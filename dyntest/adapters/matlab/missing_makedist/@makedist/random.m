@@ -1,0 +1,3 @@
+function numbers = random(distribution, varargin)
+    numbers = distribution.mu + distribution.sigma * trnd(distribution.nu, varargin{:});
+end
