@@ -24,7 +24,7 @@ from dyntest.gate.outcome import Verdict
 Rows = Iterator[list[str]]
 Runs = list[RunResult]
 
-CHECKS, CHECKS_OF_COPIES, CHECKS_OF_MUTANTS, OWN_CHECKS = 200, 1_000, 100, 52
+CHECKS, CHECKS_OF_COPIES, CHECKS_OF_MUTANTS, OWN_CHECKS = 200, 5_000, 100, 52
 SUBJECT, POOL, CASES = "acf-pso", 300, 12
 MUTANTS_EACH, MUTANT_POOL, MUTANT_BUDGET = 3, 100, 20_000
 NOISIEST, OWN_POOL = ("acf-pso", "acf-de", "ftmpso", "mado", "mbde", "spso-ap-ad"), 30

@@ -102,4 +102,7 @@ class TimeLimits(event.Listener):
             self._tick, self._progressed = tick, now
             self._arm()
         elif now - self._progressed > self._stall:
-            raise OutOfTime(f"No evaluation for {self._stall:g} s. Look for a loop that never evaluates.")
+            raise OutOfTime(
+                f"No evaluation for {self._stall:g} s. Look for a loop that never evaluates. If it is merely slow, "
+                "allow more with --timeout (in stress, --stall)."
+            )

@@ -15,7 +15,7 @@ from typing import Any
 from dyntest.support.errors import InputError
 from dyntest.support.fingerprint import is_users
 from dyntest.support.loaded_files import digest_of, folder_digest, is_toolchain
-from dyntest.usercode.place import here, is_command
+from dyntest.usercode.place import here, is_command, unmirrored
 
 Files = dict[str, str]
 
@@ -104,6 +104,16 @@ def forget_own_files() -> None:
     _data.clear()
 
 
+def forget_packages_outside(folders: Iterable[str]) -> list[str]:
+    """Returns where they are."""
+    kept = {*map(Path, folders)}
+    packages = [package for package in _packages if Path(package).parent not in kept]
+    for package in packages:
+        del _packages[package]
+        _seen.difference_update([each for each in _seen if isinstance(each, tuple) and each[0].startswith(package)])
+    return packages
+
+
 def own_files() -> list[Path]:
     """The user's files that were loaded so far, by their full paths."""
     return list(map(Path, (*_code, *_data)))
@@ -133,7 +143,7 @@ def _name_of(filename: str) -> str:
     path, place = Path(filename), here()
     if path.is_relative_to(place.folder):
         return path.relative_to(place.folder).as_posix()
-    return filename.removeprefix(str(place.mirror or ""))
+    return unmirrored(filename, place.mirror)
 
 
 def first_changed(files: Mapping[str, object]) -> str | None:

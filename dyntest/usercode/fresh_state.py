@@ -19,6 +19,7 @@ import warnings
 from collections import OrderedDict
 from collections.abc import Callable
 from importlib.machinery import SourceFileLoader
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -31,11 +32,13 @@ from dyntest.usercode import file_record
 from dyntest.usercode.calls import CAN_FORK, Reply, Request, answer
 from dyntest.usercode.importing import code_from_source, forget
 from dyntest.usercode.patches import blamed_on_users_code
+from dyntest.usercode.place import START_PATH
 
 _MOST_TEMPLATES = 32
 
 private_files: list[IO[bytes]] = []  # pipes, which a fork must close or their readers would never see an end
 _templates: OrderedDict[str, "_Fork"] = OrderedDict()
+_last_folder: Path | None = None
 
 
 class _Fork:
@@ -176,7 +179,11 @@ def _load(libraries: list[str], machine_code: list[Any], files: list[Any]) -> bo
 
 def _answer_with_fresh_imports(request: Request) -> Reply:
     """State inside installed libraries stays, as most of them cannot be imported twice."""
+    global _last_folder
     request.place.enter()
+    if request.place.folder != _last_folder:
+        _forget_added_packages()
+    _last_folder = request.place.folder
     _prepare_for_users_code()
     registered.cache_clear()  # the import path may be another
     earlier, environment = set(sys.modules), dict(os.environ)
@@ -187,3 +194,10 @@ def _answer_with_fresh_imports(request: Request) -> Reply:
         file_record.forget_own_files()
         os.environ.clear()
         os.environ.update(environment)
+
+
+def _forget_added_packages() -> None:
+    """Those from folders that one project put on the import path are not the next one's."""
+    if packages := file_record.forget_packages_outside(START_PATH):
+        files = {name: Path(file) for name in list(sys.modules) if (file := module_file(name))}
+        forget([name for name, file in files.items() if any(map(file.is_relative_to, packages))])

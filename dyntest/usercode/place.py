@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import sys
 from pathlib import Path, PurePath
 from typing import NamedTuple
@@ -32,7 +33,16 @@ def here() -> Place:
 
 
 def mirrored(path: PurePath, root: Path) -> Path:
-    return root.joinpath(*path.parts[1:])
+    return root.joinpath(path.drive and f"drive-{path.drive.encode().hex()}", *path.parts[1:])
+
+
+def unmirrored(text: str, root: Path | None) -> str:
+    """With the user's files named in the place of their copies."""
+    if root is None:
+        return text
+    return re.sub(
+        rf"{re.escape(str(root))}(?:\\drive-(\w+))?", lambda found: bytes.fromhex(found[1] or "").decode(), text
+    )
 
 
 def located(path: str | PurePath) -> Path:

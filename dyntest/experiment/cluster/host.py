@@ -11,7 +11,7 @@ from pathlib import Path
 from dyntest.experiment.jobs import PackedJob
 from dyntest.experiment.results import RunResult
 from dyntest.usercode.file_copies import FileCopies
-from dyntest.usercode.place import Place
+from dyntest.usercode.place import Place, unmirrored
 from dyntest.usercode.worker import Worker
 
 _IDLE_SECONDS = 10.0  # after which a process is ended, in case its runner never says that it is done
@@ -43,10 +43,9 @@ def dyntest_run(owner: str, copies: FileCopies, job: PackedJob) -> RunResult:
         if copies.key not in kept.places:
             kept.places[copies.key] = copies.unpack(kept.spare_folder)
         result = job.run_on(kept.worker, place := kept.places[copies.key])
-    if place.mirror:  # name the user's files, and not their copies
-        result.error, result.traceback = (
-            text and text.replace(str(place.mirror), "") for text in (result.error, result.traceback)
-        )
+    result.error, result.traceback = (
+        text and unmirrored(text, place.mirror) for text in (result.error, result.traceback)
+    )
     return result
 
 
