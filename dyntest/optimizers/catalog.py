@@ -7,6 +7,7 @@ ENTRY_POINT_GROUP = "dyntest.optimizers"
 
 # Each is imported only when it is used.
 BUILTINS = {
+    "reference": "dyntest.optimizers.reference:REFERENCE",
     "acf-pso": "dyntest.optimizers.acf:ACF_PSO",
     "acf-de": "dyntest.optimizers.acf:ACF_DE",
     "gi-amppso": "dyntest.optimizers.gi_amppso:GI_AMPPSO",
