@@ -18,7 +18,7 @@ from dyntest.support.arrays import Matrix, Vector
 STRIDE = 1.6  # of a step, in deviations of the samples along one axis
 PATH_RATE = 0.4  # the weight of the latest step in the path
 ADAPTATION = 1.25  # of the reach's logarithm, when a step agrees with the path
-DECAY = 0.04  # of the reach's logarithm, when steps are at random
+MOST_DECAY = 0.04  # of the reach's logarithm, when steps are at random; less in many dimensions, where ridges are long
 FALL = 1.4  # that undoes a step, in spreads of the samples' values
 OPTIMISM = 0.7  # the share of the drop around the center that is hoped for above it
 
@@ -149,7 +149,7 @@ def follow_path(path: Vector, samples: Samples) -> float:
     agreement = dot(uphill, path)
     for axis in range(len(path)):
         path[axis] += PATH_RATE * (uphill[axis] - path[axis])
-    return ADAPTATION * agreement - DECAY * len(samples.directions) / len(path)
+    return ADAPTATION * agreement - min(MOST_DECAY, 1.0 / len(path) ** 2)
 
 
 @part
