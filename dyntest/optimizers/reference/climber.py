@@ -131,7 +131,7 @@ def place_uphill(point: Vector, climber: Climber, samples: Samples, problem: Pro
     for pair in range(pairs):
         weight = 0
         for other in range(len(values)):
-            weight += (values[2 * pair] > values[other]) - (values[2 * pair + 1] > values[other])
+            weight += int(values[2 * pair] > values[other]) - int(values[2 * pair + 1] > values[other])
         for axis in range(dimension):
             uphill[axis] += weight * directions[pair, axis]
     normalize(uphill)

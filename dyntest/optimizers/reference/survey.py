@@ -64,7 +64,7 @@ def look_for_peak(
 
     chosen, unexplained = 0, 0
     for index in range(len(values)):
-        unexplained += explained[index] < EXPLAINED
+        unexplained += int(explained[index] < EXPLAINED)
         if (explained[index], -values[index]) < (explained[chosen], -values[chosen]):
             chosen = index
     if unexplained > 0:
