@@ -151,7 +151,8 @@ def allocate_turns(framework: Framework, rng: np.random.Generator, settings: Set
 def update_stage(group: Group, framework: Framework, settings: Settings) -> None:
     memories, sides = group.members.memories, framework.sides
     diversity = 0.0  # eq. 3, on the widest axis, as a share of its side
-    enough = max(settings.deactivation, 0.0 if group.stage == TRACKER else settings.exploiter_radius * framework.share)
+    promotion = max(settings.tracker_radius, settings.exploiter_radius) * framework.share
+    enough = max(settings.deactivation, 0.0 if group.stage == TRACKER else promotion)
     for axis in range(len(sides)):
         diversity = max(diversity, spread(memories, axis) / sides[axis])
         if diversity > enough:  # nothing can change

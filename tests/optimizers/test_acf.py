@@ -30,6 +30,14 @@ def test_diversity_decides_the_stage(problem, rng, reach, stage, active):
     assert (group.stage, group.active) == (stage, active)
 
 
+def test_the_trackers_radius_counts_when_it_is_the_larger(problem, rng):
+    framework = framework_of(problem, rng, (EXPLORER, 50, 1))
+    framework.share, group = 0.1, framework.groups[0]
+    group.members.memories[:, 0] = [43, 50, 50, 50, 57]
+    acf.update_stage(group, framework, SETTINGS._replace(tracker_radius=0.8, exploiter_radius=0.3))
+    assert group.stage == TRACKER
+
+
 @pytest.mark.parametrize(
     ("better", "worse", "gap", "after"),
     [
