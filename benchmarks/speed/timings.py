@@ -107,6 +107,8 @@ def whole_runs() -> Iterator[Row]:
     for name in BUILTINS:
         repeats, least = (15, 100) if name == "acf-pso" else (3, 30)
         yield faster(f"`{name}` on `mpb`", run_seconds(name, repeats=repeats), "multi-swarm on DEAP", multiswarm, least)
+    reference, acf = (run_seconds(name, repeats=15) for name in ("reference", "acf-pso"))
+    yield slower("`reference` on `mpb`", reference, "`acf-pso`", acf, 3)
 
 
 def _plain_dynportal_seconds(seed: int) -> float:
