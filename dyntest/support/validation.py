@@ -50,10 +50,11 @@ class Model(BaseModel):
             if name in table:
                 raise BrokenRule(name, "is given twice, in different letter case. Remove one.")
             annotation = cls.model_fields[name].annotation
-            if get_origin(annotation) is Literal and isinstance(value, str):
+            choices = get_args(annotation) if get_origin(annotation) is Literal else ()
+            if choices and isinstance(choices[0], str) and isinstance(value, str):
                 value = value.lower()
-                if value not in get_args(annotation):
-                    raise BrokenRule(name, f"is not a known choice. {did_you_mean(value, get_args(annotation))}")
+                if value not in choices:
+                    raise BrokenRule(name, f"is not a known choice. {did_you_mean(value, choices)}")
             table[name] = value
         return table
 

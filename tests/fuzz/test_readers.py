@@ -43,3 +43,10 @@ def test_results_that_no_run_can_give_are_refused(cli, folder, old, new):
     (folder / "odd.jsonl").write_text(text.replace(old, new), encoding="utf-8")
     status, _, err = cli("report", "odd.jsonl")
     assert status == 2 and "odd.jsonl, line" in err
+
+
+def test_text_for_a_baselines_format_gives_no_verdict(cli, folder):
+    (folder / "new.jsonl").write_bytes(sound := sample("baseline-1.jsonl"))
+    (folder / "odd.jsonl").write_bytes(sound.replace(b'"gate":{"format":1', b'"gate":{"format":"one"'))
+    status, out, _ = cli("check", "new.jsonl", "--against", "odd.jsonl", "--format", "json")
+    assert status == 3 and "format = 'one' is not valid" in out
