@@ -173,7 +173,9 @@ class Config:
 def load_config(start: Path | None = None) -> Config:
     """From the nearest `pyproject.toml` in or above `start`. Without the table: the defaults, rooted at `start`."""
     start = (start or Path.cwd()).resolve()
-    if (found := project_table(start)) is None:
-        return Config(start, Settings(), notes=tuple(tables_passed_over(start)))
+    found = project_table(start)
+    notes = tuple(tables_passed_over(start, has_table=found is not None))
+    if found is None:
+        return Config(start, Settings(), notes=notes)
     settings = validate(Settings, found.table, found.where)
-    return Config(found.root, settings.model_copy(update={"set": flattened(settings.set)}))
+    return Config(found.root, settings.model_copy(update={"set": flattened(settings.set)}), notes=notes)

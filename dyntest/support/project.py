@@ -27,14 +27,20 @@ def project_table(start: Path) -> ProjectTable | None:
     return None
 
 
-def tables_passed_over(start: Path) -> Iterator[str]:
-    """Those that look meant for dyntest, but are misspelt or lie beyond the nearest `pyproject.toml`."""
+def tables_passed_over(start: Path, has_table: bool) -> Iterator[str]:
+    """Those that look meant for dyntest, but are misspelt or lie beyond a `pyproject.toml` that has none."""
     paths = [path for folder in (start, *start.parents) if (path := folder / "pyproject.toml").is_file()]
-    for path in paths:
+    for path in paths[:1] if has_table else paths:
         with contextlib.suppress(InputError):
             shown = moved_path(str(path), start, start)
-            for heading in re.findall(r"(?m)^[ \t]*\[([\w. -]{1,40})\]", read_text(path, MAX_BYTES)):
+            for heading in re.findall(r"(?m)^[ \t]*\[([\w. -]{1,80})\]", read_text(path, MAX_BYTES)):
                 if path != paths[0] and heading == "tool.dyntest":
                     yield f"[tool.dyntest] in {shown} is not read, since another pyproject.toml is nearer."
-                elif path == paths[0] and difflib.get_close_matches("dyntest", heading.lower().split("."), cutoff=0.85):
+                elif path == paths[0] and _is_misspelt(heading):
                     yield f"[{heading}] in {shown} is not read. Did you mean [tool.dyntest]?"
+
+
+def _is_misspelt(heading: str) -> bool:
+    """Deeper down, as in [tool.uv.sources.dyntest], the name belongs to another tool."""
+    keys = heading.lower().replace(" ", "").split(".")[:2]
+    return keys != ["tool", "dyntest"] and bool(difflib.get_close_matches("dyntest", keys, cutoff=0.85))

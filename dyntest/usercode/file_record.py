@@ -40,11 +40,11 @@ def start_recording() -> None:
 
 
 def _hear(event: str, arguments: tuple[Any, ...]) -> None:
-    if event == "open" or event == "ctypes.dlopen":
-        _note_safely(arguments[0], event != "open")
+    if event == "open" or event == "sqlite3.connect":
+        _note_safely(arguments[0], False)
     elif event == "import":
         _note_safely(arguments[1], True)
-    elif event == "subprocess.Popen":
+    elif event == "ctypes.dlopen" or event == "subprocess.Popen":
         _note_safely(arguments[0], True)
 
 

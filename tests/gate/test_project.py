@@ -41,6 +41,12 @@ def test_a_misspelt_heading_is_named(folder, cli, heading):
     assert f"[{heading}] in pyproject.toml is not read" in cli("check").err
 
 
+def test_so_is_one_beside_the_right_table(folder):
+    headings = ["tool.dyntest", "tool.dyntest.set", "tool.dyntst.on.mpb", "tool.uv.sources.dyntest"]
+    (folder / "pyproject.toml").write_text("".join(f"[{heading}]\n" for heading in headings))
+    assert [note.split()[0] for note in load_config(folder).notes] == ["[tool.dyntst.on.mpb]"]
+
+
 def test_a_table_beyond_the_nearest_pyproject_is_named(folder):
     config_of(folder, "")
     (folder / "inner").mkdir()

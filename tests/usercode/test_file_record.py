@@ -1,6 +1,9 @@
 """A results file is not resumed once anything that its optimizer loaded has changed, however it was reached."""
 
+import contextlib
+import os
 import shutil
+import sqlite3
 import subprocess
 import sys
 from pathlib import Path
@@ -52,6 +55,21 @@ def test_an_edit_stops_a_resume(write, resume, folder, way):
     write(edited, "X = 2")
     with pytest.raises(dyntest.InputError, match="changed since"):
         resume(runs=4)
+
+
+def test_so_does_a_database(write, resume):
+    def store(version):
+        with contextlib.closing(sqlite3.connect("tuning.db")) as database:
+            database.execute(f"pragma user_version = {version}")
+        os.utime("tuning.db", (version, version))
+
+    store(1)
+    read = "x = sqlite3.connect('tuning.db').execute('pragma user_version').fetchone()[0]"
+    write("own.py", "import sqlite3", BODY.format(read))
+    assert not resume().failed
+    store(2)
+    with pytest.raises(dyntest.InputError, match=r"tuning\.db, which own\.py:own loads"):
+        resume()
 
 
 @pytest.mark.skipif(not shutil.which("cc") or sys.platform != "linux", reason="needs a C compiler")
