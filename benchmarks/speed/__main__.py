@@ -1,6 +1,6 @@
 """Writes reports/speed.md. It needs a C compiler and an otherwise idle machine.
 
-It takes about three minutes once the built-ins are compiled.
+It takes three to ten minutes once the built-ins are compiled.
 """
 
 import platform

@@ -57,14 +57,18 @@ def shown(time: float) -> str:
     return f"{time / (scale or 1e-9):.3g} {unit}"
 
 
+def factor(ratio: float) -> str:
+    return f"{ratio:.3g}×" if ratio < 100 else f"{ratio:,.0f}×"
+
+
 def faster(work: str, ours: float, peer: str, theirs: float, least: float | None = None) -> Row:
     target, met = (f"at least {least:g}×", theirs / ours >= least) if least else ("", None)
-    return Row(work, shown(ours), f"{peer}: {shown(theirs)}", f"{theirs / ours:.3g}× as fast", target, met)
+    return Row(work, shown(ours), f"{peer}: {shown(theirs)}", f"{factor(theirs / ours)} as fast", target, met)
 
 
 def slower(work: str, ours: float, peer: str, theirs: float, most: float | None = None) -> Row:
     target, met = (f"at most {most:g}×", ours / theirs <= most) if most else ("", None)
-    return Row(work, shown(ours), f"{peer}: {shown(theirs)}", f"{ours / theirs:.3g}× the time", target, met)
+    return Row(work, shown(ours), f"{peer}: {shown(theirs)}", f"{factor(ours / theirs)} the time", target, met)
 
 
 def run_seconds(optimizer: Any, name: str = "mpb", repeats: int = 5, **overrides: Any) -> float:
