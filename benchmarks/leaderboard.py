@@ -1,52 +1,34 @@
 """Writes reports/leaderboard.md: python -m benchmarks.leaderboard [RUNS]
 
-Every built-in on the literature's and the adversarial scenarios. Runs are kept in .dyntest/, so it can be resumed.
+Every built-in on the literature's and the adversarial scenarios. It can be resumed.
 """
 
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 from statistics import fmean
 
 import numpy as np
 from scipy.stats import rankdata
 
-from dyntest.experiment.plan import Experiment
+from benchmarks.stored_runs import FIRST_SEED, ROOT, stored_runs
 from dyntest.experiment.results import Results
 from dyntest.experiment.runner import LocalRunner
 from dyntest.experiment.statistics import estimate
 from dyntest.measures import CAUSES, MEASURES
 from dyntest.optimizers.catalog import BUILTINS
 from dyntest.report.drawing.numbers import interval_text, number
-from dyntest.report.progress import LiveProgress
-from dyntest.scenario import expand_scenarios, suites
-from dyntest.usercode.code_bundle import CodeBundle
-from dyntest.usercode.optimizer import resolve
+from dyntest.scenario import suites
 
-ROOT = Path(__file__).parents[1]
 SUITES = ("literature", "adversarial")
 METHOD = """# Leaderboard
 
 Written by `python -m benchmarks.leaderboard {runs}`.
 
-Every built-in ran with its defaults on the seeds 0 to {last}. A cell is the mean offline error, ± half its 95%
+Every built-in ran with its defaults on the seeds {first} to {last}. A cell is the mean offline error, ± half its 95%
 interval, and the lowest mean of a column is bold. Rows are ordered by their mean rank over the suite; to test a pair,
 use `dyntest compare`. "Tracked" is the mean share of peaks tracked, and "loses to" is
 the cause with the largest mean share of the error. `crowding-de` and `nrand-de` are made for static functions.
 """
-
-
-def measure(runs: int) -> dict[str, Results]:
-    results = {}
-    with LocalRunner() as runner:
-        for optimizer in map(resolve, BUILTINS):
-            out = ROOT / f".dyntest/leaderboard/{optimizer.name}-{CodeBundle.of(optimizer).fingerprint[:12]}.jsonl"
-            with LiveProgress(f"runs of {optimizer.name}") as progress:
-                experiment = Experiment([optimizer], expand_scenarios(SUITES), runs)
-                results[optimizer.name] = experiment.carry_out(runner, out, progress=progress)
-            if failed := results[optimizer.name].failed:
-                sys.exit(f"The run {failed[0].key} failed: {failed[0].error}")
-    return results
 
 
 def main_cause(results: Results, scenarios: list[str]) -> str:
@@ -71,11 +53,14 @@ def table(results: dict[str, Results], scenarios: list[str]) -> Iterator[str]:
 
 
 def main(runs: int) -> None:
-    results, lines = measure(runs), [METHOD.format(runs=runs, last=runs - 1)]
+    seeds = range(FIRST_SEED, FIRST_SEED + runs)
+    with LocalRunner() as runner:
+        results = {name: stored_runs(runner, name, SUITES, seeds) for name in BUILTINS}
+    lines = [METHOD.format(runs=runs, first=seeds[0], last=seeds[-1])]
     for suite in SUITES:
         lines += [f"## {suite}\n", *table(results, suites()[suite]), ""]
     (ROOT / "reports/leaderboard.md").write_text("\n".join(lines), encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 31)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 10)

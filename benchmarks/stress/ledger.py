@@ -19,13 +19,21 @@ may be harder to find. One more was tried and is not counted: a list that outliv
 each run starts from a fresh copy of the optimizer. The columns list the search seeds 1, 2 and so on."""
 
 
+_WITNESS_METHOD = """\
+"With" is `reference` and `acf-pso`, as shipped, and "without" is `acf-pso` and `mqso`. Runs have 2,000 to 20,000
+evaluations. The first table has 300 scenarios drawn at random, on a seed each: a failure can count only where a witness
+keeps the property with room to spare. The second has a search of 160 scenarios for these four properties, with seed 1
+for both pairs. A finding is true if, on most of 30 further seeds, the optimizer fails and a witness passes clearly."""
+
+
 def record(part: str, name: str, figures: Any) -> None:
     path = REPORTS / "stress.json"
     data = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {"format": 1, "bugs": {}, "contract": {}}
-    data["written_by"] = "python -m benchmarks.stress.hunt, python -m benchmarks.stress.contract"
-    data[part][name] = figures
+    data["written_by"] = ", ".join(f"python -m benchmarks.stress.{each}" for each in ("hunt", "contract", "witnesses"))
+    data.setdefault(part, {})[name] = figures
     path.write_text(json.dumps(data, indent=1) + "\n", encoding="utf-8")
     sections = ["# Does `dyntest stress` find bugs?", *_bugs(data["bugs"]), *_contract(data["contract"])]
+    sections += _witnesses(data.get("fair", {}), data.get("witnessed", {}))
     (REPORTS / "stress.md").write_text("\n\n".join(sections) + "\n", encoding="utf-8")
 
 
@@ -74,3 +82,30 @@ def _contract(contract: dict[str, dict[str, Any]]) -> list[str]:
         "A finding would be saved in `reports/findings/`, and stay there as a regression test.",
         table(["optimizer", "examples", "evaluations", "findings"], rows),
     ] * bool(rows)
+
+
+def _witnesses(fair: dict[str, dict[str, int]], witnessed: dict[str, dict[str, list[tuple[str, bool]]]]) -> list[str]:
+    pairs = ("without", "with")
+
+    def total(pair: str, truth: bool) -> int:
+        return sum(is_true == truth for each in witnessed.values() for _, is_true in each[pair])
+
+    def listed(findings: list[tuple[str, bool]]) -> str:
+        return ", ".join(name + " (false)" * (not is_true) for name, is_true in findings) or "none"
+
+    shares = [
+        [f"`{name}`", each["applies"], *(f"{each[pair] / each['applies']:.0%}" for pair in pairs)]
+        for name, each in fair.items()
+    ]
+    rows: list[list[object]] = [
+        [f"`{name}`", *(listed(each[pair]) for pair in pairs)] for name, each in witnessed.items()
+    ]
+    return [
+        "## The witnesses",
+        "Written by `python -m benchmarks.stress.witnesses`.",
+        f"**With `reference` as a witness there are {total('with', True)} true findings and {total('with', False)} "
+        f"false; without it, {total('without', True)} and {total('without', False)}.**",
+        _WITNESS_METHOD,
+        table(["property", "scenarios to which it applies", "kept without", "kept with"], shares),
+        table(["optimizer", "findings without", "findings with"], rows),
+    ] * bool(witnessed)

@@ -8,6 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 from dyntest.diagnose.diagnosis import Diagnosis, ProbeResult
 from dyntest.diagnose.profile import never_run, profile_of
+from dyntest.diagnose.witness import Witness
 from dyntest.experiment.progress import Progress
 from dyntest.experiment.results import RunResult
 from dyntest.experiment.tracing import Tracing
@@ -42,7 +43,7 @@ class Examination:
         self, cache: RunCache, worlds: Worlds, diagnosis: Diagnosis, accepted: Collection[str], progress: Progress
     ) -> None:
         self._cache, self._worlds, self._diagnosis = cache, worlds, diagnosis
-        self._accepted, self._progress = accepted, progress
+        self._accepted, self._progress, self._witness = accepted, progress, Witness(cache, progress)
         self._first_seed, self._failures_ahead = diagnosis.seed * 100, _FAILURES_AHEAD
         self._first_tracing = Tracing.LINES if cache.subject.shows_lines else Tracing.POINTS
         self._results: dict[str, ProbeResult] = {}
@@ -127,13 +128,19 @@ class Examination:
             lead += 1 if judgement.fails() else -1
             is_exact = bool(judgement.observation and judgement.observation.is_exact)
             if lead >= self._failures_ahead:
-                evidence = located(self._cache, probe.property, scenario, Evidence(tuple(judgements)))
-                return self._fault(probe, probe.property, scenario, evidence)
+                return self._failed(probe, scenario, Evidence(tuple(judgements)))
             if lead <= -_PASSES_AHEAD or (is_exact and lead < 0):
                 return _passed(probe, judgements)
         evidence = Evidence(tuple(judgements))
         summary = f"On {len(evidence.failures)} of {len(judgements)} seeds, too few for a fault: {evidence.summary}"
         return ProbeResult(probe.name, "note", summary)
+
+    def _failed(self, probe: Probe, scenario: Scenario, evidence: Evidence) -> ProbeResult:
+        prop = probe.property
+        if fair := self._witness.beside(prop, scenario, evidence):
+            return self._fault(probe, prop, scenario, located(self._cache, prop, scenario, fair))
+        excuse = f"{' and '.join(prop.witnesses)} fails here too, so this world may be too hard"
+        return ProbeResult(probe.name, "note", f"No fault, since {excuse}: {evidence.summary}")
 
     def _note_pace(self, judgement: Judgement, tracing: Tracing) -> None:
         pace = judgement.run.seconds / (judgement.run.evaluations or 1)
@@ -147,7 +154,8 @@ class Examination:
 
     def _fault(self, probe: Probe, prop: Property, scenario: Scenario, evidence: Evidence) -> ProbeResult:
         stall = self._cache.stall if prop is NO_HANG else None
-        finding = Finding(scenario, prop.name, self._diagnosis.optimizer, evidence.seeds, evidence.summary, stall=stall)
+        name, witness = self._diagnosis.optimizer, evidence.witness
+        finding = Finding(scenario, prop.name, name, evidence.seeds, evidence.summary, witness=witness, stall=stall)
         outcome = Outcome(finding, True, evidence.summary, prop.name, evidence)
         causes = probe.causes if prop is probe.property else None
         evaluation, line = evidence.place

@@ -9,12 +9,13 @@ from dyntest.experiment.compiling import say, uncompiled_pieces
 from dyntest.experiment.results import OK, RunResult
 from dyntest.experiment.runner import LocalRunner, Runner
 from dyntest.findings.finding_file import Finding, load_finding
+from dyntest.optimizers.catalog import BUILTINS
 from dyntest.probes.catalog import PROBES
 from dyntest.properties.evidence import Evidence, recheck
 from dyntest.properties.quality import MATCHES_RIVAL
 from dyntest.properties.run_cache import DEFAULT_STALL, RunCache
 from dyntest.properties.selection import BUILTIN_PROPERTIES, PropertySource, own_properties
-from dyntest.properties.trial import WITNESSES, Property
+from dyntest.properties.trial import Property
 from dyntest.support.errors import InputError, did_you_mean
 from dyntest.usercode.code_bundle import CodeBundle
 from dyntest.usercode.names import is_builtin, same_code
@@ -43,7 +44,7 @@ def outcome_of(cache: RunCache, prop: Property, finding: Finding) -> Outcome:
 def beside(cache: RunCache, finding: Finding, evidence: Evidence) -> dict[str, RunResult]:
     """What the checker compared the typical run with, or else the witness, unless that means compiling."""
     typical, witness = evidence.typical, finding.witness
-    if typical.others or witness is None or witness not in WITNESSES or uncompiled_pieces([cache.named(witness)]):
+    if typical.others or witness is None or witness not in BUILTINS or uncompiled_pieces([cache.named(witness)]):
         return typical.others
     return {witness: cache.run(cache.named(witness), finding.scenario, typical.seed)}
 

@@ -23,11 +23,12 @@ def _repeats_its_run(trial: Trial) -> Observation:
     return Observation(0.0, "The same seed gives the same run.", is_exact=True)
 
 
-FINISHES = Probe("finishes", "Does a run reach its end?", _finishes, _short_run, "")
+FINISHES = Probe("finishes", "Does a run reach its end?", _finishes, _short_run, "", witnesses=())
 REPRODUCIBLE = Probe(
     "reproducible",
     "Does a seed give one run?",
     _repeats_its_run,
     _short_run,
     "A generator of its own, made without a seed; the clock; the order of a set.",
+    witnesses=(),
 )

@@ -9,4 +9,5 @@ PROBE = Probe(
     in_bounds,
     lambda worlds: [worlds.home, *worlds.corners],
     "A step that is not clipped, often the one after a change; a clip whose result is thrown away.",
+    witnesses=(),
 )

@@ -20,10 +20,11 @@ class Probe:
     worlds: Callable[[Worlds], Sequence[Scenario]]
     causes: str
     peaks: int = 1  # that an optimizer must claim to handle
+    witnesses: tuple[str, ...] = ("reference",)  # none for a rule that any optimizer can keep in any world
 
     @functools.cached_property
     def property(self) -> Property:
-        return Property(self.name, self.check, is_quality=True, tracing=Tracing.POINTS, names_a_line=True)
+        return Property(self.name, self.check, True, self.witnesses, tracing=Tracing.POINTS, names_a_line=True)
 
 
 def short(value: float) -> str:

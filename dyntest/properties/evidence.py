@@ -19,6 +19,7 @@ class Evidence:
     judgements: tuple[Judgement, ...]
     witness: str | None = None
     bar: float = 1.0  # the badness above which a seed fails
+    witness_summary: str = ""  # of the witness on the typical seed, or the next that it passes
 
     @property
     def failures(self) -> list[Judgement]:

@@ -14,7 +14,7 @@ from dyntest.support.arrays import Vector
 from dyntest.support.errors import InputError
 from dyntest.usercode.code_bundle import CodeBundle
 
-WITNESSES = ("acf-pso", "mqso")
+WITNESSES = ("reference", "acf-pso")
 CLEAR_PASS = 0.5  # the most badness that a witness may show
 
 

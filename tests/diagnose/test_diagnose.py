@@ -1,6 +1,7 @@
 import contextlib
 import functools
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -69,6 +70,30 @@ def test_a_fault_names_its_line_and_is_a_finding_that_passes_once_mended(examine
     assert again.failed
     assert str(again.evidence.place[1]) == fault.where
     assert not replay(fault.file, planted(None), one_worker).failed
+
+
+def test_a_fault_has_the_witness_beside_it(cli, write):
+    shown = cli("diagnose", f"{write('static.py', STATIC)}:search", "--only", "explores")
+    (file,) = Path("reports/findings").glob("*.toml")
+    assert "where reference succeeds" in shown.out
+    assert re.search(r"It climbs 1 of 20 peaks.*Witness  It climbs (1\d|20) of 20 peaks", shown.out, re.DOTALL)
+    assert watch_arguments([str(file)], None, {}, None).optimizers[1:] == ["reference"]
+
+
+def test_a_probe_that_the_witness_fails_too_is_no_fault(examine, write, monkeypatch):
+    monkeypatch.setattr("dyntest.probes.explores._FEWEST", 21)  # of 20 peaks
+    (result,) = examine(f"{write('static.py', STATIC)}:search", only="explores").probes
+    assert (result.verdict, result.file) == ("note", None)
+    assert "reference fails here too" in result.summary
+    assert verdicts(examine("reference", only="explores")) == {"explores": "fault"}  # it cannot excuse itself
+
+
+def test_the_witness_passes_every_probe(examine):
+    assert set(verdicts(examine("reference", time=3_600)).values()) == {"ok"}
+
+
+def test_one_sentinel_is_a_check_for_changes_even_if_it_was_never_the_best(examine):
+    assert verdicts(examine("reference", only="repeats", within={"dimension": 2})) == {"repeats": "ok"}
 
 
 def test_a_twin_points_to_the_first_evaluation_that_differs(examine):

@@ -47,6 +47,8 @@ def print_failure(outcome: Outcome, console: Console, title: str, history: str =
 
 def facts_of(outcome: Outcome) -> dict[str, str]:
     facts = {"Where": in_words(outcome.finding.scenario), "Seeds": _seeds(outcome)}
+    if outcome.evidence.witness_summary:
+        facts["Witness"] = outcome.evidence.witness_summary
     evaluation, line = outcome.evidence.place
     if evaluation:
         facts["Shows"] = f"From evaluation {evaluation:,}" + (f", at {line} in {line.function}." if line else ".")
