@@ -23,7 +23,8 @@ import numpy as np
 from dyntest.support.loaded_files import is_toolchain, module_file
 
 _PACKAGE = str(Path(__file__).parents[1]) + os.sep
-_STANDARD_LIBRARY = sysconfig.get_path("stdlib") + os.sep
+# Windows keeps its compiled modules beside the others, not below them.
+_STANDARD_LIBRARY = (sysconfig.get_path("stdlib") + os.sep, f"{Path(sys.base_exec_prefix, 'DLLs')}{os.sep}")
 
 
 def fingerprint(*things: object) -> str:
@@ -41,7 +42,7 @@ def file_digest(path: str | Path) -> bytes:
 @functools.cache
 def _is_library(filename: str) -> bool:
     installed = {"site-packages", "dist-packages"} & set(Path(filename).parts)
-    return bool(installed or filename.startswith((_STANDARD_LIBRARY, "<frozen")))
+    return bool(installed or filename.startswith((*_STANDARD_LIBRARY, "<frozen")))
 
 
 def is_users(filename: str) -> bool:
