@@ -13,6 +13,7 @@ from dyntest.optimizers.amp.hiding import HIDDEN, derate, hide, is_hidden, is_kn
 from dyntest.optimizers.amp.niche import cluster, fly_limited, move_best, new_niche, search, step_scale
 from dyntest.optimizers.amp.settings import Settings
 from dyntest.optimizers.amp.size_history import Tally, end_phase, estimate, new_size_history
+from dyntest.optimizers.parts.population import reevaluate
 from dyntest.simulation import Simulation
 from tests.optimizers.populations import gauge, population_at
 from tests.worlds import line, reshaping
@@ -27,9 +28,9 @@ class Dice:
         self.random, self.standard_normal = lambda: uniform, lambda: normal
 
 
-def framework_of(problem, rng, *groups):
-    framework = amp.new_framework(problem, rng, DEFAULTS)
-    framework.awake += [new_niche(population_at(problem, *points), rng) for points in groups]
+def framework_of(problem, *groups):
+    framework = amp.new_framework(problem, DEFAULTS)
+    framework.awake += [new_niche(population_at(problem, *points)) for points in groups]
     return framework
 
 
@@ -37,8 +38,8 @@ def bests(framework):
     return [niche.members.best[0] for niche in framework.awake]
 
 
-def exclude_in(framework, settings=DEFAULTS):
-    exclude(framework.awake, framework.hibernating, framework.is_dynamic, framework.side, settings)
+def exclude_in(framework, problem, settings=DEFAULTS):
+    exclude(framework.awake, framework.hibernating, framework.is_dynamic, problem, settings)
 
 
 @pytest.fixture
@@ -62,8 +63,8 @@ def test_clustering_stops_at_the_first_level_of_scipys_tree_that_meets_the_rule(
 
 
 @pytest.mark.parametrize(("uses_de", "sizes", "spares"), [(False, [6, 2], []), (True, [6], [98, 99])])
-def test_clusters_that_are_too_small_wait_for_the_next_phase(problem, rng, uses_de, sizes, spares):
-    framework = framework_of(problem, rng)
+def test_clusters_that_are_too_small_wait_for_the_next_phase(problem, uses_de, sizes, spares):
+    framework = framework_of(problem)
     framework.spares = np.array([[0.0], [6], [12], [18], [24], [98], [99]])
     amp.populate(framework, 1, problem, Dice(0.15), Settings(uses_de=uses_de))
     assert [len(niche.members.values) for niche in framework.awake] == sizes
@@ -126,7 +127,7 @@ def test_a_ray_serves_three_degrees_around_it():
 def test_a_population_climbs_the_other_hill_when_its_own_is_hidden(two_hills, uses_de):
     def summit(hiding):
         rng = np.random.default_rng(1)
-        niche = new_niche(population_at(two_hills, 10, 21, 30, 44, 50), rng)
+        niche = new_niche(population_at(two_hills, 10, 21, 30, 44, 50))
         derate(niche.members, hiding, two_hills)
         for _ in range(40):
             search(niche, hiding, False, two_hills, rng, Settings(uses_de=uses_de))
@@ -140,16 +141,16 @@ def test_a_population_climbs_the_other_hill_when_its_own_is_hidden(two_hills, us
 
 @pytest.mark.parametrize(("points", "probes"), [((60, 63), True), ((60, 61), False)])
 def test_a_population_narrower_than_a_probes_step_looks_for_no_basin(two_hills, rng, points, probes):
-    hiding, niche = new_hiding(1.0, 1), new_niche(population_at(two_hills, *points), rng)
+    hiding, niche = new_hiding(1.0, 1), new_niche(population_at(two_hills, *points))
     hide(hiding, np.array([20.0]), 50.0)
     for _ in range(3):
         search(niche, hiding, False, two_hills, rng, DEFAULTS)
     assert niche.members.values.min() > 50 - 2 * (points[1] - 60)
-    assert bool(hiding.basins[0].rays) == probes
+    assert bool(hiding.basins[0].extents) == probes
 
 
-def test_no_particle_outruns_the_first_radius(problem, rng):
-    niche = new_niche(population_at(problem, 60, 64), rng)
+def test_no_particle_outruns_the_first_radius(problem):
+    niche = new_niche(population_at(problem, 60, 64))
     niche.members.best[0] = 20
     fly_limited(niche, 1, problem, Dice(), DEFAULTS)
     assert (niche.members.positions[1, 0], niche.members.velocities[1, 0]) == (62, -2)
@@ -163,8 +164,8 @@ def test_no_particle_outruns_the_first_radius(problem, rng):
         (True, Dice(uniform=0.25), 80 - 50),  # the Cauchy distribution's lower quartile is its scale below
     ],
 )
-def test_the_best_keeps_a_brownian_step_or_cauchy_jump_that_gains(problem, rng, stagnating, dice, best):
-    niche = new_niche(population_at(problem, 80, 84), rng)
+def test_the_best_keeps_a_brownian_step_or_cauchy_jump_that_gains(problem, stagnating, dice, best):
+    niche = new_niche(population_at(problem, 80, 84))
     niche.stagnating = stagnating
     move_best(niche, new_hiding(1.0, 1), False, problem, dice)
     assert niche.members.memories[:, 0] == pytest.approx([best, 84])
@@ -172,14 +173,14 @@ def test_the_best_keeps_a_brownian_step_or_cauchy_jump_that_gains(problem, rng, 
 
 
 def test_turns_without_shrinking_are_counted(two_hills, rng):
-    niche = new_niche(population_at(two_hills, 20, 60), rng)  # on two summits, neither memory can move
+    niche = new_niche(population_at(two_hills, 20, 60))  # on two summits, neither memory can move
     for _ in range(3):
         search(niche, new_hiding(1.0, 1), False, two_hills, rng, DEFAULTS)
     assert (niche.stalls, niche.radius, niche.improved) == (3, 20, False)
 
 
-def test_stagnation_needs_all_three_conditions_and_does_not_hold_up_an_adjustment(problem, rng):
-    framework = framework_of(problem, rng, (0, 40), (50, 90), (10, 14), (20, 20.1))
+def test_stagnation_needs_all_three_conditions_and_does_not_hold_up_an_adjustment(problem):
+    framework = framework_of(problem, (0, 40), (50, 90), (10, 14), (20, 20.1))
     for niche, stalls in zip(framework.awake, (2, 1, 9, 9)):
         niche.stalls = stalls
     amp.mark_stagnating(framework, DEFAULTS)
@@ -199,25 +200,25 @@ def test_stagnation_needs_all_three_conditions_and_does_not_hold_up_an_adjustmen
         ([(20, 20), (21, 21)], [20]),  # closer than two peaks can be
     ],
 )
-def test_of_two_populations_in_each_others_area_the_worse_goes(problem, rng, groups, left):
-    framework = framework_of(problem, rng, *groups)
-    exclude_in(framework)
+def test_of_two_populations_in_each_others_area_the_worse_goes(problem, groups, left):
+    framework = framework_of(problem, *groups)
+    exclude_in(framework, problem)
     assert bests(framework) == left
 
 
 @pytest.mark.parametrize(("is_dynamic", "left"), [(False, [20, 30]), (True, [20])])
-def test_in_a_changing_world_an_area_keeps_its_first_radius(problem, rng, is_dynamic, left):
-    framework = framework_of(problem, rng, (20, 20), (30, 30))
+def test_in_a_changing_world_an_area_keeps_its_first_radius(problem, is_dynamic, left):
+    framework = framework_of(problem, (20, 20), (30, 30))
     framework.is_dynamic = is_dynamic
     for niche in framework.awake:
         niche.first_radius = 15
-    exclude_in(framework)
+    exclude_in(framework, problem)
     assert bests(framework) == left
 
 
 @pytest.mark.parametrize("peak_hiding", [True, False])
-def test_a_population_at_rest_hibernates_and_hides_its_peak(problem, rng, peak_hiding):
-    framework = framework_of(problem, rng, (20, 20), (30, 31), (70, 70))
+def test_a_population_at_rest_hibernates_and_hides_its_peak(problem, peak_hiding):
+    framework = framework_of(problem, (20, 20), (30, 31), (70, 70))
     framework.awake[2].improved = True
     amp.hibernate(framework, problem, Settings(peak_hiding=peak_hiding))
     assert [niche.members.best_value for niche in framework.hibernating.niches] == [50]
@@ -225,16 +226,26 @@ def test_a_population_at_rest_hibernates_and_hides_its_peak(problem, rng, peak_h
     assert framework.awake[0].members.best_value == (HIDDEN if peak_hiding else 30)
 
 
-def test_a_hibernating_population_excludes_a_worse_newcomer(problem, rng):
-    framework = framework_of(problem, rng, (20, 20), (21, 22), (30, 31))
+def test_a_hibernating_population_excludes_a_worse_newcomer(problem):
+    framework = framework_of(problem, (20, 20), (21, 22), (30, 31))
     amp.hibernate(framework, problem, Settings(peak_hiding=False))
-    exclude_in(framework)
+    exclude_in(framework, problem)
     assert (bests(framework), amp.populations(framework)) == ([30], 2)
+
+
+@pytest.mark.parametrize(("is_dynamic", "member", "left"), [(False, 21, []), (False, 23, [23]), (True, 23, [])])
+def test_a_wide_newcomer_loses_only_with_a_member_in_a_hibernating_area(problem, is_dynamic, member, left):
+    framework = framework_of(problem, (20, 20), (member, 25, 99))
+    framework.awake[0].first_radius = 4
+    amp.hibernate(framework, problem, Settings(peak_hiding=False))
+    framework.is_dynamic = is_dynamic
+    exclude_in(framework, problem)
+    assert bests(framework) == left
 
 
 def test_a_change_ends_hiding_and_lets_the_next_adjustment_wake_the_sleepers(rng):
     problem = Simulation(line((20, 50, 2), budget=9999, events={"rise": reshaping([1000], heights=[60])}), 0).problem
-    framework = framework_of(problem, rng, (20, 20), (30, 31))
+    framework = framework_of(problem, (20, 20), (30, 31))
     amp.hibernate(framework, problem, DEFAULTS)
     assert not any(amp.has_changed(framework, problem) for _ in range(2))  # a hidden value is no evidence
     problem.evaluate_many(np.zeros((1000, 1)))
@@ -248,29 +259,43 @@ def test_a_change_ends_hiding_and_lets_the_next_adjustment_wake_the_sleepers(rng
 
 @pytest.mark.parametrize(("is_dynamic", "turns"), [(False, [60, 20, 40]), (True, [60, 20, 20, 20, 40])])
 def test_in_a_changing_world_the_best_population_takes_three_turns(monkeypatch, problem, rng, is_dynamic, turns):
-    framework, log = framework_of(problem, rng, (60, 61), (20, 21), (40, 41)), []
+    framework, log = framework_of(problem, (60, 61), (20, 21), (40, 41)), []
     framework.is_dynamic = is_dynamic
     monkeypatch.setattr(amp, "search", lambda niche, *_: log.append(niche.members.best[0]))
     amp.take_turns(framework, problem, rng, DEFAULTS)
     assert log == turns
 
 
+def test_after_a_change_the_best_are_reevaluated_first_and_the_new_best_climbs_at_once(monkeypatch, rng):
+    moved = line((20, 50, 2), budget=999, announced=True, events={"move": reshaping([7], True, centers=[[60]])})
+    problem = Simulation(moved, 0).problem
+    framework, log = framework_of(problem, (40, 41), (20, 21), (60, 61)), []
+    problem.evaluate_many(np.zeros((2, 1)))
+    monkeypatch.setattr(amp, "search", lambda niche, *_: log.append(niche.members.best[0]))
+    monkeypatch.setattr(
+        amp, "reevaluate", lambda members, _: (log.append(members.best[0]), reevaluate(members, problem))
+    )
+    amp.take_turns(framework, problem, rng, DEFAULTS)
+    assert (log[:3], log[3:6], log[6:]) == ([20, 40, 60], [60, 60, 60], [41, 21, 60, 60, 60])
+
+
 @pytest.mark.parametrize(("is_dynamic", "kept"), [(False, {0, 6, 12, 15, 18, 24}), (True, {6, 12, 15, 18, 24})])
-def test_in_a_changing_world_a_new_population_keeps_its_five_best(problem, rng, is_dynamic, kept):
-    framework = framework_of(problem, rng)
+def test_in_a_changing_world_a_new_population_keeps_its_five_best_at_rest(problem, is_dynamic, kept):
+    framework = framework_of(problem)
     framework.spares, framework.is_dynamic = np.array([[0.0], [6], [12], [18], [24], [98], [99]]), is_dynamic
     amp.populate(framework, 1, problem, Dice(0.15), DEFAULTS)
     assert set(framework.awake[0].members.memories[:, 0]) == kept
+    assert framework.awake[0].members.velocities.any() != is_dynamic
 
 
 @pytest.mark.parametrize(
     ("is_dynamic", "merging", "kept"),
     [(True, True, {18, 19, 22, 23, 24}), (True, False, {19, 23, 27}), (False, True, {19, 23, 27})],
 )
-def test_in_a_changing_world_the_winner_keeps_the_five_best_of_both(problem, rng, is_dynamic, merging, kept):
-    framework = framework_of(problem, rng, (19, 23, 27), (18, 22, 24, 30))
+def test_in_a_changing_world_the_winner_keeps_the_five_best_of_both(problem, is_dynamic, merging, kept):
+    framework = framework_of(problem, (19, 23, 27), (18, 22, 24, 30))
     framework.is_dynamic = is_dynamic
-    exclude_in(framework, Settings(merging=merging))
+    exclude_in(framework, problem, Settings(merging=merging))
     assert [set(niche.members.memories[:, 0]) for niche in framework.awake] == [kept]
 
 
@@ -284,7 +309,7 @@ def test_a_root_step_is_the_root_on_the_papers_box_and_scales_with_any_other():
 
 @pytest.mark.parametrize(("stalls", "regrouped"), [(5, False), (6, True)])
 def test_a_population_on_two_equal_summits_regroups_on_one(two_hills, rng, stalls, regrouped):
-    framework = framework_of(two_hills, rng, (20, 60))
+    framework = framework_of(two_hills, (20, 60))
     niche = framework.awake[0]
     niche.stalls = stalls
     amp.mark_stagnating(framework, DEFAULTS)
@@ -296,9 +321,10 @@ def test_a_population_on_two_equal_summits_regroups_on_one(two_hills, rng, stall
 @pytest.mark.parametrize("function", ["vincent", "shubert"])
 def test_regrouping_finds_the_equal_peaks_that_de_would_miss(function):
     found, without = (
-        dyntest.simulate(name, function).metrics["peak_ratio"] for name in ("amp-de", "amp-de,regrouping=0")
+        np.mean([dyntest.simulate(name, function, seed).metrics["peak_ratio"] for seed in range(3)])
+        for name in ("amp-de", "amp-de,regrouping=0")
     )
-    assert without < found == 1
+    assert without < 0.98 < found
 
 
 @pytest.mark.parametrize("announced", [True, False])

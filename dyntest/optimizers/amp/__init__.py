@@ -15,6 +15,8 @@ Where the paper uses knowledge of the benchmark, this does not:
 - The distance eps_s, which the paper sets for each problem, is one share of the box's side.
 - The world is taken to be static until a change is noticed. Until then peaks are hidden and hibernation lasts; from
   then on nothing is hidden, and each adjustment wakes every population.
+- The authors' program re-evaluates all memories after a change for free. Here that is charged, so the best populations
+  go first, and the one that is then best takes its turns at once.
 - Where changes are not announced, one population's best is re-evaluated before each turn.
 
 Choices where the paper is silent:
@@ -23,7 +25,8 @@ Choices where the paper is silent:
   is static. Once it has changed, and exclusion alone keeps newcomers off known peaks, it has their first radius.
 - A population hibernates only after a turn without gain, or one that woke on a moved peak would never climb it.
 - Hibernating populations count in the mean radius that defines stagnation, but not in the one that ends a phase.
-- Particles start with random velocities within their limit. After a change, all memories are re-evaluated.
+- Particles start with random velocities within their limit, as in OFEC, and once the world has changed at rest, as in
+  EDOLAB.
 """
 
 from dyntest.optimizers.amp.framework import amp

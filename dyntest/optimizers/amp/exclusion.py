@@ -1,5 +1,7 @@
 """Exclusion (section III-C): of two populations that each have a member in the other's search area, the worse goes."""
 
+import math
+
 import numpy as np
 
 from dyntest.compiler import empty_list, part, remove_at
@@ -7,23 +9,30 @@ from dyntest.optimizers.amp.hibernation import Hibernating
 from dyntest.optimizers.amp.niche import Niche
 from dyntest.optimizers.amp.settings import Settings
 from dyntest.optimizers.parts.clustering import measure_ball, share_inside
-from dyntest.optimizers.parts.point_tree import points_within
-from dyntest.optimizers.parts.points import assign
+from dyntest.optimizers.parts.point_tree import measure_squares, points_within
+from dyntest.optimizers.parts.points import mean_side
 from dyntest.optimizers.parts.selection import joined, take_best
-from dyntest.support.arrays import Matrix, Vector
+from dyntest.simulation import Problem
+from dyntest.support.arrays import Vector
 
 
 @part
-def exclude(awake: list[Niche], hibernating: Hibernating, is_dynamic: bool, side: float, settings: Settings) -> None:
+def exclude(
+    awake: list[Niche], hibernating: Hibernating, is_dynamic: bool, problem: Problem, settings: Settings
+) -> None:
     if len(awake) == 0:
         return
+    side = mean_side(problem)
     least = settings.resolution * side
-    centers, areas = np.empty((len(awake), len(awake[0].center))), np.empty(len(awake))
+    count, dimension = len(awake), problem.dimension
+    centers, areas, spans, squares = np.empty(dimension * count), np.empty(count), np.empty(count), np.empty(count)
     for index, niche in enumerate(awake):
-        assign(centers[index], niche.center)
-        areas[index] = search_radius(niche, is_dynamic, least)
+        for axis in range(dimension):
+            centers[axis * count + index] = niche.center[axis]
+        areas[index], spans[index] = search_radius(niche, is_dynamic, least), span_of(niche)
     for index, niche in enumerate(awake):
-        for place in earlier_areas_near(niche, index, centers, areas):
+        measure_squares(centers, count, index, niche.center, squares)
+        for place in earlier_areas_near(index, squares, areas, spans):
             other = awake[place]
             if not (niche.excluded or other.excluded) and overlap(niche, other, is_dynamic, least):
                 winner, loser = (
@@ -32,13 +41,35 @@ def exclude(awake: list[Niche], hibernating: Hibernating, is_dynamic: bool, side
                 loser.excluded = True
                 if is_dynamic and settings.merging:
                     merge_into(winner, loser, settings.max_size)
-        for place in points_within(hibernating.centers, niche.center, areas[index]):
-            other = hibernating.niches[place]
-            if other.members.best_value >= niche.members.best_value and overlap(niche, other, is_dynamic, least):
-                niche.excluded = True
+        if len(hibernating.niches) > 0 and loses_to_hibernating(niche, hibernating, is_dynamic, side, settings):
+            niche.excluded = True
     for index in range(len(awake) - 1, -1, -1):
         if awake[index].excluded:
             remove_at(awake, index)
+
+
+@part
+def loses_to_hibernating(
+    niche: Niche, hibernating: Hibernating, is_dynamic: bool, side: float, settings: Settings
+) -> bool:
+    """In a static world there may be thousands, but their areas are small: look only around the members."""
+    least = settings.resolution * side
+    widest = math.inf if is_dynamic else max(least, settings.peak_radius * side)
+    span = span_of(niche)
+    is_narrow = span < widest  # then one search around the centre does for all members
+    for member in range(1 if is_narrow else len(niche.members.values)):
+        around = niche.center if is_narrow else niche.members.memories[member]
+        for place in points_within(hibernating.centers, around, widest + span * is_narrow):
+            other = hibernating.niches[place]
+            if other.members.best_value >= niche.members.best_value and overlap(niche, other, is_dynamic, least):
+                return True
+    return False
+
+
+@part
+def span_of(niche: Niche) -> float:
+    """No member is farther from the centre."""
+    return niche.radius * len(niche.members.values) / 2.0
 
 
 @part
@@ -48,15 +79,11 @@ def search_radius(niche: Niche, is_dynamic: bool, least: float) -> float:
 
 
 @part
-def earlier_areas_near(niche: Niche, index: int, centers: Matrix, areas: Vector) -> list[int]:
-    """Which of the first `index` search areas a member could be in. This spares most pairs the full test."""
-    near, center = empty_list(index), niche.center
-    farthest = niche.radius * len(niche.members.values)  # no member is farther than this from the centre
+def earlier_areas_near(index: int, squares: Vector, areas: Vector, spans: Vector) -> list[int]:
+    """Which populations before `index` could overlap with it, by the squared distances between their centres."""
+    near, area, span = empty_list(index), areas[index], spans[index]
     for place in range(index):
-        squared = 0.0
-        for axis in range(len(center)):
-            squared += (centers[place, axis] - center[axis]) ** 2
-        if squared <= (areas[place] + farthest) ** 2:
+        if squares[place] <= min(areas[place] + span, area + spans[place]) ** 2:
             near.append(place)
     return near
 

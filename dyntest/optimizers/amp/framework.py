@@ -9,8 +9,9 @@ from dyntest.optimizers.amp.hiding import HIDDEN, Hiding, derate, hide, is_hidde
 from dyntest.optimizers.amp.niche import Niche, cluster, may_enter_hidden, new_niche, regroup, search
 from dyntest.optimizers.amp.settings import Settings
 from dyntest.optimizers.amp.size_history import end_phase, new_size_history
-from dyntest.optimizers.parts.clustering import MAX_CLUSTERED, members_of
+from dyntest.optimizers.parts.clustering import MAX_CLUSTERED, draw_velocities, members_of
 from dyntest.optimizers.parts.detection import change_announced, change_noticed
+from dyntest.optimizers.parts.member_order import new_order, rank_members
 from dyntest.optimizers.parts.point_tree import new_tree
 from dyntest.optimizers.parts.points import assign, mean_side, place_anywhere
 from dyntest.optimizers.parts.population import Population, blank_population, reevaluate, settle
@@ -36,7 +37,7 @@ class Framework:
 @compiled
 def amp(problem: Problem, rng: np.random.Generator, settings: Settings) -> None:
     """Algorithm 1."""
-    framework, sizes = new_framework(problem, rng, settings), new_size_history()
+    framework, sizes = new_framework(problem, settings), new_size_history()
     newcomers = settings.initial_size
     while True:
         populate(framework, newcomers, problem, rng, settings)  # Alg. 2
@@ -44,7 +45,7 @@ def amp(problem: Problem, rng: np.random.Generator, settings: Settings) -> None:
         while not converging:
             take_turns(framework, problem, rng, settings)  # Alg. 4 or 5
             hibernate(framework, problem, settings)
-            exclude(framework.awake, framework.hibernating, framework.is_dynamic, framework.side, settings)
+            exclude(framework.awake, framework.hibernating, framework.is_dynamic, problem, settings)
             mark_stagnating(framework, settings)
             if settings.regrouping > 0 and not framework.is_dynamic:
                 regroup_stagnating(framework, problem, rng, settings)
@@ -56,10 +57,10 @@ def amp(problem: Problem, rng: np.random.Generator, settings: Settings) -> None:
 
 
 @part
-def new_framework(problem: Problem, rng: np.random.Generator, settings: Settings) -> Framework:
+def new_framework(problem: Problem, settings: Settings) -> Framework:
     side, dimension = mean_side(problem), problem.dimension
-    sample = new_niche(blank_population(LEAST_SWARM, dimension), rng)
-    hibernating = Hibernating(empty_list(sample), new_tree(), 0)
+    sample = new_niche(blank_population(LEAST_SWARM, dimension))
+    hibernating = Hibernating(empty_list(sample), new_tree(dimension), 0)
     hiding = new_hiding(PROBE_STEP * settings.resolution * side, dimension)
     return Framework(empty_list(sample), hibernating, np.zeros((0, dimension)), hiding, side, False, 0)
 
@@ -85,7 +86,10 @@ def populate(
             members = members_of(clusters, member, pool)
             if framework.is_dynamic and len(members.values) > settings.max_size:
                 members = take_best(members, settings.max_size)
-            framework.awake.append(new_niche(members, rng))
+            niche = new_niche(members)
+            if not framework.is_dynamic:
+                draw_velocities(members, niche.radius, rng)
+            framework.awake.append(niche)
         elif clusters.sizes[clusters.labels[member]] < least:
             assign(pool.positions[spares], pool.positions[member])
             spares += 1
@@ -100,6 +104,8 @@ def take_turns(framework: Framework, problem: Problem, rng: np.random.Generator,
             if has_changed(framework, problem):
                 react(framework, problem)
                 best = best_awake(framework)
+                for _ in range(settings.best_turns):  # at once, or the error stays high for the rest of the round
+                    search(framework.awake[best], framework.hiding, framework.is_dynamic, problem, rng, settings)
             search(niche, framework.hiding, framework.is_dynamic, problem, rng, settings)
 
 
@@ -144,9 +150,14 @@ def has_changed(framework: Framework, problem: Problem) -> bool:
 
 @part
 def react(framework: Framework, problem: Problem) -> None:
+    """Re-evaluate all memories, the best populations first: the highest peak is most likely one of theirs."""
     framework.is_dynamic = True
     reveal_all(framework.hiding)
-    for index in range(populations(framework)):
+    order, values = new_order(populations(framework)), np.empty(populations(framework))
+    for index in range(len(values)):
+        values[index] = population_at(framework, index).best_value
+    rank_members(order, values)
+    for index in order:
         reevaluate(population_at(framework, index), problem)
 
 

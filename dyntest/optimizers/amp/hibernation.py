@@ -2,7 +2,7 @@
 
 from dyntest.compiler import part, struct
 from dyntest.optimizers.amp.niche import Niche
-from dyntest.optimizers.parts.point_tree import PointTree, add_point, new_tree
+from dyntest.optimizers.parts.point_tree import PointTree, add_point, clear_tree
 
 
 @struct
@@ -23,4 +23,5 @@ def add_hibernating(hibernating: Hibernating, niche: Niche) -> None:
 def wake(hibernating: Hibernating, awake: list[Niche]) -> None:
     while len(hibernating.niches) > 0:
         awake.append(hibernating.niches.pop())
-    hibernating.centers, hibernating.individuals = new_tree(), 0
+    clear_tree(hibernating.centers)
+    hibernating.individuals = 0

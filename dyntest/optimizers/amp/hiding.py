@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from dyntest.compiler import empty_list, part, struct
-from dyntest.optimizers.parts.point_tree import PointTree, add_point, nearest_point, new_tree
+from dyntest.optimizers.parts.point_tree import NO_POINT, PointTree, add_point, clear_tree, nearest_point, new_tree
 from dyntest.optimizers.parts.points import assign, clamped, distance
 from dyntest.optimizers.parts.population import Population, elect_best
 from dyntest.simulation import Problem
@@ -17,14 +17,15 @@ from dyntest.support.arrays import Vector
 
 HIDDEN = -math.inf  # the value of a hidden point
 UNPROBED = -1.0
-_SAME_RAY = math.cos(math.radians(3))
+_SAME_RAY = 2 * math.sin(math.radians(3) / 2)  # between unit vectors that are three degrees apart
 
 
 @struct
 class Basin:
     summit: Vector
     height: float
-    rays: list[float]  # for each, the coordinates of a unit vector and then its length
+    rays: PointTree  # as unit vectors
+    extents: list[float]  # numbered as `rays`
 
 
 @struct
@@ -32,20 +33,26 @@ class Hiding:
     basins: list[Basin]
     summits: PointTree  # numbered as `basins`
     step: float  # between probes
-    probe: Vector
+    probe: Vector  # room to work in
+    direction: Vector
 
 
 @part
 def new_hiding(step: float, dimension: int) -> Hiding:
-    probe = np.zeros(dimension)
-    return Hiding(empty_list(Basin(probe, 0.0, empty_list(step))), new_tree(), step, probe)
+    basins = empty_list(new_basin(np.zeros(dimension), 0.0))
+    return Hiding(basins, new_tree(dimension), step, np.zeros(dimension), np.zeros(dimension))
+
+
+@part
+def new_basin(summit: Vector, height: float) -> Basin:
+    basin = Basin(np.zeros(len(summit)), height, new_tree(len(summit)), empty_list(height))
+    assign(basin.summit, summit)
+    return basin
 
 
 @part
 def hide(hiding: Hiding, summit: Vector, height: float) -> None:
-    basin = Basin(np.zeros(len(summit)), height, empty_list(height))
-    assign(basin.summit, summit)
-    hiding.basins.append(basin)
+    hiding.basins.append(new_basin(summit, height))
     add_point(hiding.summits, summit)
 
 
@@ -53,38 +60,37 @@ def hide(hiding: Hiding, summit: Vector, height: float) -> None:
 def reveal_all(hiding: Hiding) -> None:
     while len(hiding.basins) > 0:
         hiding.basins.pop()
-    hiding.summits = new_tree()
+    clear_tree(hiding.summits)
 
 
 @part
 def nearest_basin(hiding: Hiding, point: Vector) -> tuple[Basin, float]:
-    basin = hiding.basins[nearest_point(hiding.summits, point)]
-    return basin, distance(basin.summit, point)
+    """Also how far `point` is from its summit. The way there is left in `hiding.direction`."""
+    basin = hiding.basins[nearest_point(hiding.summits, point, math.inf)]
+    summit, direction = basin.summit, hiding.direction
+    gap = distance(summit, point)
+    for axis in range(len(point)):
+        direction[axis] = (point[axis] - summit[axis]) / gap if gap > 0.0 else 0.0
+    return basin, gap
 
 
 @part
-def known_extent(basin: Basin, point: Vector, gap: float) -> float:
-    """The length of a ray within three degrees of `point`, which is `gap` from the summit."""
-    rays, summit = basin.rays, basin.summit
-    for start in range(0, len(rays), len(point) + 1):
-        along = 0.0
-        for axis in range(len(point)):
-            along += rays[start + axis] * (point[axis] - summit[axis])
-        if along > _SAME_RAY * gap:
-            return rays[start + len(point)]
-    return UNPROBED
+def known_extent(basin: Basin, direction: Vector) -> float:
+    """The length of the nearest ray within three degrees."""
+    ray = nearest_point(basin.rays, direction, _SAME_RAY)
+    return UNPROBED if ray == NO_POINT else basin.extents[ray]
 
 
 @part
-def probe_extent(hiding: Hiding, basin: Basin, point: Vector, gap: float, problem: Problem) -> float:
-    """Walk from the summit toward `point` and beyond, to a turning point or past a wall. Keep the ray."""
-    summit, probe = basin.summit, hiding.probe
+def probe_extent(hiding: Hiding, basin: Basin, problem: Problem) -> float:
+    """Walk from the summit in `hiding.direction`, to a turning point or past a wall. Keep the ray."""
+    summit, probe, direction = basin.summit, hiding.probe, hiding.direction
     length, previous = 0.0, basin.height
     while True:
         length += hiding.step
         inside = True
-        for axis in range(len(point)):
-            probe[axis] = summit[axis] + (point[axis] - summit[axis]) / gap * length
+        for axis in range(len(probe)):
+            probe[axis] = summit[axis] + direction[axis] * length
             inside &= probe[axis] == clamped(probe[axis], axis, problem)
         if not inside:
             break
@@ -93,9 +99,8 @@ def probe_extent(hiding: Hiding, basin: Basin, point: Vector, gap: float, proble
             length -= hiding.step
             break
         previous = value
-    for axis in range(len(point)):
-        basin.rays.append((point[axis] - summit[axis]) / gap)
-    basin.rays.append(length)
+    add_point(basin.rays, direction)
+    basin.extents.append(length)
     return length
 
 
@@ -105,7 +110,7 @@ def is_known_hidden(hiding: Hiding, point: Vector) -> bool:
     if len(hiding.basins) == 0:
         return False
     basin, gap = nearest_basin(hiding, point)
-    return gap < known_extent(basin, point, gap)
+    return gap < known_extent(basin, hiding.direction)
 
 
 @part
@@ -115,8 +120,8 @@ def is_hidden(hiding: Hiding, point: Vector, problem: Problem) -> bool:
     basin, gap = nearest_basin(hiding, point)
     if gap == 0.0:
         return True
-    extent = known_extent(basin, point, gap)
-    return gap < (probe_extent(hiding, basin, point, gap, problem) if extent == UNPROBED else extent)
+    extent = known_extent(basin, hiding.direction)
+    return gap < (probe_extent(hiding, basin, problem) if extent == UNPROBED else extent)
 
 
 @part

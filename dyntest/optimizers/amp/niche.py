@@ -7,13 +7,7 @@ import numpy as np
 from dyntest.compiler import part, struct
 from dyntest.optimizers.amp.hiding import HIDDEN, Hiding, derate, is_hidden, is_known_hidden
 from dyntest.optimizers.amp.settings import Settings
-from dyntest.optimizers.parts.clustering import (
-    Clusters,
-    draw_velocities,
-    measure_ball,
-    merge,
-    singletons,
-)
+from dyntest.optimizers.parts.clustering import Clusters, measure_ball, merge, singletons
 from dyntest.optimizers.parts.de import breed, pick_others
 from dyntest.optimizers.parts.leader import replace_best
 from dyntest.optimizers.parts.points import assign, clamped, distance, mean_side, place_in_ball, place_normally
@@ -87,10 +81,9 @@ def closest_of(clusters: Clusters, nearest: Indices) -> tuple[int, int]:
 
 
 @part
-def new_niche(members: Population, rng: np.random.Generator) -> Niche:
+def new_niche(members: Population) -> Niche:
     center, trial, picks = np.zeros(len(members.best)), np.zeros(len(members.best)), np.empty(4, dtype=np.int64)
     radius = measure_ball(members.memories, center)
-    draw_velocities(members, radius, rng)
     return Niche(members, center, radius, radius, 0, False, False, False, trial, picks)
 
 
