@@ -11,6 +11,7 @@ import pytest
 
 from dyntest.experiment.time_limits import _calling_every
 from dyntest.report.dashboard.screen import windows_key
+from dyntest.support.fingerprint import is_users_module
 from dyntest.support.processes import Child, cause_of_exit
 from dyntest.support.quoting import command_line
 
@@ -71,3 +72,7 @@ def test_windows_reads_them_back():
     split, count = ctypes.windll.shell32.CommandLineToArgvW, ctypes.c_int()
     split.restype = ctypes.POINTER(ctypes.c_wchar_p)
     assert split(command_line(WORDS), ctypes.byref(count))[: count.value] == WORDS
+
+
+def test_no_module_of_the_standard_library_counts_as_the_users():
+    assert not [name for name in sys.stdlib_module_names & sys.modules.keys() if is_users_module(name)]
