@@ -21,7 +21,7 @@ from dyntest.compiler import compiled, part, remove_at, struct
 from dyntest.optimizers.builtin import MAX_SIZE, Builtin, setting
 from dyntest.optimizers.parts.de import RENEWAL, Controls, adaptive_trial, new_controls, pick_others
 from dyntest.optimizers.parts.detection import change_noticed, post_sentinel
-from dyntest.optimizers.parts.exclusion import exclusion_radius
+from dyntest.optimizers.parts.exclusion import exclusion_radius, valley_between
 from dyntest.optimizers.parts.member_order import new_order, rank_members
 from dyntest.optimizers.parts.points import distance, mean_side, place_normally
 from dyntest.optimizers.parts.population import Population, new_population, reevaluate, scatter, settle
@@ -163,13 +163,6 @@ def exclude(
                 loser.gain, loser.penalty, restarted = abs(loser.members.best_value - before), 0, True
     drop_discarded(groups)
     return restarted
-
-
-@part
-def valley_between(first: Population, second: Population, midpoint: Vector, problem: Problem) -> bool:
-    for axis in range(len(midpoint)):
-        midpoint[axis] = (first.best[axis] + second.best[axis]) / 2.0
-    return problem.evaluate(midpoint) < min(first.best_value, second.best_value)
 
 
 @part

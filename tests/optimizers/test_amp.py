@@ -216,6 +216,20 @@ def test_in_a_changing_world_an_area_keeps_its_first_radius(problem, is_dynamic,
     assert bests(framework) == left
 
 
+@pytest.mark.parametrize(
+    ("other", "valley_check", "radii", "checks"),
+    [(58, True, [19, 19], 1), (58, False, [45], 0), (30, True, [45], 1), (21, True, [45], 0)],
+)
+def test_in_a_changing_world_a_valley_keeps_both_and_ends_their_areas(two_hills, other, valley_check, radii, checks):
+    framework = framework_of(two_hills, (20, 20), (other, other))
+    framework.is_dynamic = True
+    for niche in framework.awake:
+        niche.first_radius = 45
+    for _ in range(2):
+        exclude_in(framework, two_hills, Settings(valley_check=valley_check))
+    assert ([niche.first_radius for niche in framework.awake], two_hills.evaluations) == (radii, 4 + checks)
+
+
 @pytest.mark.parametrize("peak_hiding", [True, False])
 def test_a_population_at_rest_hibernates_and_hides_its_peak(problem, peak_hiding):
     framework = framework_of(problem, (20, 20), (30, 31), (70, 70))

@@ -15,6 +15,8 @@ Where the paper uses knowledge of the benchmark, this does not:
 - The distance eps_s, which the paper sets for each problem, is one share of the box's side.
 - The world is taken to be static until a change is noticed. Until then peaks are hidden and hibernation lasts; from
   then on nothing is hidden, and each adjustment wakes every population.
+- The authors' program can fit search areas to the true basins. Here, in a changing world, the midpoint of two
+  overlapping populations is evaluated. If it is worse than both, both stay and their areas end there.
 - The authors' program re-evaluates all memories after a change for free. Here that is charged, so the best populations
   go first, and the one that is then best takes its turns at once.
 - Where changes are not announced, one population's best is re-evaluated before each turn.

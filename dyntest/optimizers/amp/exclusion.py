@@ -9,8 +9,9 @@ from dyntest.optimizers.amp.hibernation import Hibernating
 from dyntest.optimizers.amp.niche import Niche
 from dyntest.optimizers.amp.settings import Settings
 from dyntest.optimizers.parts.clustering import measure_ball, share_inside
+from dyntest.optimizers.parts.exclusion import valley_between
 from dyntest.optimizers.parts.point_tree import measure_squares, points_within
-from dyntest.optimizers.parts.points import mean_side
+from dyntest.optimizers.parts.points import distance, mean_side
 from dyntest.optimizers.parts.selection import joined, take_best
 from dyntest.simulation import Problem
 from dyntest.support.arrays import Vector
@@ -35,6 +36,8 @@ def exclude(
         for place in earlier_areas_near(index, squares, areas, spans):
             other = awake[place]
             if not (niche.excluded or other.excluded) and overlap(niche, other, is_dynamic, least):
+                if is_dynamic and settings.valley_check and part_at_valley(niche, other, least, problem):
+                    continue
                 winner, loser = (
                     (niche, other) if other.members.best_value < niche.members.best_value else (other, niche)
                 )
@@ -94,6 +97,16 @@ def overlap(first: Niche, second: Niche, is_dynamic: bool, least: float) -> bool
         share_inside(first.members.memories, second.center, search_radius(second, is_dynamic, least)) > 0.0
         and share_inside(second.members.memories, first.center, search_radius(first, is_dynamic, least)) > 0.0
     )
+
+
+@part
+def part_at_valley(first: Niche, second: Niche, least: float, problem: Problem) -> bool:
+    """If a valley lies between the two, end both search areas there. The authors' program knows the true basins."""
+    gap = distance(first.members.best, second.members.best)
+    if gap < least or not valley_between(first.members, second.members, first.trial, problem):
+        return False
+    first.first_radius, second.first_radius = min(first.first_radius, gap / 2.0), min(second.first_radius, gap / 2.0)
+    return True
 
 
 @part

@@ -25,7 +25,7 @@ class Niche:
     members: Population
     center: Vector
     radius: float
-    first_radius: float
+    first_radius: float  # or less, once a valley has been found nearer
     stalls: int  # turns in a row in which the radius has not shrunk
     improved: bool  # in its last turn
     stagnating: bool

@@ -18,6 +18,7 @@ class Settings(NamedTuple):
     max_size: Annotated[int, setting("Members that a population keeps; the paper has no limit.", ge=2, le=MAX_SIZE)] = 5
     merging: Annotated[bool, setting("An excluded population joins the winner; not in the paper.")] = True
     root_steps: Annotated[bool, setting("The best member's steps scale with a square root; not in the paper.")] = True
+    valley_check: Annotated[bool, setting("Keep two populations that a valley separates; not in the paper.")] = True
     regrouping: Annotated[int, setting("Regroup after size times this many stalls; 0: never.", ge=0, le=MAX_SIZE)] = 3
     inertia: Annotated[float, setting("PSO's inertia weight.", ge=0, le=1)] = 0.7298
     acceleration: Annotated[float, setting("PSO's eta1 and eta2.", gt=0, le=10)] = 1.496

@@ -6,6 +6,7 @@ from dyntest.compiler import part
 from dyntest.optimizers.parts.points import distance, mean_side
 from dyntest.optimizers.parts.population import Population, scatter
 from dyntest.simulation import Problem
+from dyntest.support.arrays import Vector
 
 
 @part
@@ -22,6 +23,14 @@ def exclude(populations: list[Population], radius: float, problem: Problem, rng:
             second = populations[other]
             if distance(first.best, second.best) < radius:
                 scatter(first if first.best_value < second.best_value else second, problem, rng)
+
+
+@part
+def valley_between(first: Population, second: Population, midpoint: Vector, problem: Problem) -> bool:
+    """Whether the point halfway between their bests is worse than both. It costs an evaluation."""
+    for axis in range(len(midpoint)):
+        midpoint[axis] = (first.best[axis] + second.best[axis]) / 2.0
+    return problem.evaluate(midpoint) < min(first.best_value, second.best_value)
 
 
 @part
