@@ -11,6 +11,7 @@ COMMANDS = [
     f"check random --against mqso --runs 10 {SMALL}",
     "stress own.py:own --only in-bounds --first --seed 1 --jobs 1",
     "replay reports/findings",
+    "diagnose own.py:own --only in-bounds --jobs 1",
     "reproduce mado --runs 1 --jobs 1",
 ]
 

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from dyntest.diagnose.profile import ProfileRow
-from dyntest.findings.replay import Outcome
+from dyntest.findings.replay import ReplayOutcome
 from dyntest.probes.finishes import FINISHES, REPRODUCIBLE
 
 
@@ -19,7 +19,7 @@ class ProbeResult:
     where: str | None = None
     evaluation: int | None = None
     causes: str | None = None
-    outcome: Outcome | None = field(default=None, repr=False)
+    outcome: ReplayOutcome | None = field(default=None, repr=False)
 
     @property
     def file(self) -> str | None:

@@ -13,7 +13,7 @@ from dyntest.experiment.progress import Progress
 from dyntest.experiment.results import RunResult
 from dyntest.experiment.tracing import Tracing
 from dyntest.findings.finding_file import Finding
-from dyntest.findings.replay import Outcome
+from dyntest.findings.replay import ReplayOutcome
 from dyntest.probes.catalog import earlier_causes
 from dyntest.probes.finishes import FINISHES
 from dyntest.probes.probe import Probe
@@ -156,7 +156,7 @@ class Examination:
         stall = self._cache.stall if prop is NO_HANG else None
         name, witness = self._diagnosis.optimizer, evidence.witness
         finding = Finding(scenario, prop.name, name, evidence.seeds, evidence.summary, witness=witness, stall=stall)
-        outcome = Outcome(finding, True, evidence.summary, prop.name, evidence)
+        outcome = ReplayOutcome(finding, True, evidence.summary, prop.name, evidence)
         causes = probe.causes if prop is probe.property else None
         evaluation, line = evidence.place
         return ProbeResult(probe.name, "fault", evidence.summary, line and str(line), evaluation, causes, outcome)

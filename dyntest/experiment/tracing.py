@@ -38,7 +38,7 @@ class Line(NamedTuple):
         return f"{Path(self.file).name}:{self.number}"
 
 
-class Peaks(NamedTuple):
+class TracedPeaks(NamedTuple):
     """Those of one environment, whose first evaluation has the index `start`."""
 
     start: int
@@ -49,7 +49,7 @@ class Peaks(NamedTuple):
 @dataclass(frozen=True)
 class Trace:
     trail: Trail
-    environments: Sequence[Peaks]  # as they are where no event watches the optimizer
+    environments: Sequence[TracedPeaks]  # as they are where no event watches the optimizer
     callers: Sequence[tuple[Line, ...]]  # each chain begins with its innermost line; the first chain is empty
     called_by: Indices  # for each evaluation, its place in `callers`
     lines_run: dict[str, set[int]]  # by file
@@ -113,7 +113,7 @@ class Tracer:
             lines_run.setdefault(code.co_filename, set()).update(_lines_of(code) - unseen)
         return Trace(
             simulation.trail(),
-            [Peaks(each.start, each.ids, each.heights) for each in truth],
+            [TracedPeaks(each.start, each.ids, each.heights) for each in truth],
             [
                 tuple(_line_at(self._codes[key], at) for key, at in zip(chain[::2], chain[1::2]))
                 for chain in self._chains

@@ -23,7 +23,7 @@ from dyntest.usercode.optimizer import Optimizer, OptimizerSource, resolve
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ReplayOutcome:
     """A finding as it stands today. `property` is another than the finding's if a run now fails to finish."""
 
     finding: Finding
@@ -34,11 +34,11 @@ class Outcome:
     others: dict[str, RunResult] = field(default_factory=dict, repr=False)  # runs to show beside the typical one
 
 
-def outcome_of(cache: RunCache, prop: Property, finding: Finding) -> Outcome:
+def outcome_of(cache: RunCache, prop: Property, finding: Finding) -> ReplayOutcome:
     broken, evidence, failed = recheck(cache, prop, finding.scenario, finding.seeds, finding.bar or 1.0)
     if not failed:
-        return Outcome(finding, False, f"It now keeps {prop.name}.", prop.name, evidence)
-    return Outcome(finding, True, evidence.summary, broken.name, evidence, beside(cache, finding, evidence))
+        return ReplayOutcome(finding, False, f"It now keeps {prop.name}.", prop.name, evidence)
+    return ReplayOutcome(finding, True, evidence.summary, broken.name, evidence, beside(cache, finding, evidence))
 
 
 def beside(cache: RunCache, finding: Finding, evidence: Evidence) -> dict[str, RunResult]:
@@ -75,7 +75,7 @@ def replay(
     properties: Iterable[PropertySource] = (),
     trusted: Iterable[str] = (),
     notify: Callable[[str], None] = say,
-) -> Outcome:
+) -> ReplayOutcome:
     """Run a finding's scenario on its seeds. `optimizer` and `against` stand in for those that it names.
 
     Code that the file names is imported only if it is a built-in, is among the `trusted` names, or if the finding was

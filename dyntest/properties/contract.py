@@ -71,7 +71,7 @@ def no_hang(trial: Trial) -> Verdict | None:
         return None
     if run.evaluations == trial.scenario.budget:
         return _broken("It goes on after the budget has ended. Let BudgetExhausted pass.")
-    when = "" if run.evaluations is None else f" at tick {run.evaluations:,}"
+    when = "" if run.evaluations is None else f" after evaluation {run.evaluations:,}"
     return _broken(f"It hangs{when}: no evaluation for {trial._cache.stall:.3g} s. If it is only slow, raise --stall.")
 
 

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from dyntest.findings.finding_file import Finding
-from dyntest.findings.replay import Outcome, beside
+from dyntest.findings.replay import ReplayOutcome, beside
 from dyntest.properties.contract import NO_HANG
 from dyntest.properties.evidence import Evidence, is_fair, located, on_any_seed, on_most_seeds
 from dyntest.properties.quality import MATCHES_RIVAL
 from dyntest.properties.run_cache import RunCache, TimeUp
 from dyntest.properties.trial import Judgement, Property, judge
 from dyntest.strategies.choices import Choices
-from dyntest.stress.duplicates import Case, needs_of
+from dyntest.stress.duplicates import FailingCase, needs_of
 from dyntest.stress.shrinking import shrink
 
 # A failure on half of all seeds passes this test one time in fifty, and a finding passes it twice.
@@ -41,7 +41,7 @@ class Confirmer:
     def __init__(self, cache: RunCache, first_seed: int, optimizer: str, rival: str | None) -> None:
         self._cache, self._seeds, self._optimizer, self._rival = cache, itertools.count(first_seed), optimizer, rival
 
-    def confirm(self, prop: Property, choices: Choices, suspect: Judgement, bar: float) -> Iterator[Case | None]:
+    def confirm(self, prop: Property, choices: Choices, suspect: Judgement, bar: float) -> Iterator[FailingCase | None]:
         """The case whenever it changes, since the time may run out: `None` if it is withdrawn."""
         if prop.is_quality:
             inquiry = self._into_quality(prop, choices, suspect, bar)
@@ -135,7 +135,7 @@ class Confirmer:
         finally:
             cache.deadline, cache.expects_hangs = deadline, expected_hangs
 
-    def _case(self, prop: Property, choices: Choices, evidence: Evidence, steps: int, is_smallest: bool) -> Case:
+    def _case(self, prop: Property, choices: Choices, evidence: Evidence, steps: int, is_smallest: bool) -> FailingCase:
         with contextlib.suppress(TimeUp):
             evidence = located(self._cache, prop, choices.scenario, evidence)
         finding = Finding(
@@ -154,6 +154,10 @@ class Confirmer:
         others = evidence.typical.others
         with contextlib.suppress(TimeUp):
             others = beside(self._cache, finding, evidence)
-        return Case(
-            prop, Outcome(finding, True, evidence.summary, prop.name, evidence, others), choices, steps, is_smallest
+        return FailingCase(
+            prop,
+            ReplayOutcome(finding, True, evidence.summary, prop.name, evidence, others),
+            choices,
+            steps,
+            is_smallest,
         )

@@ -6,7 +6,7 @@ apart by what they need: if a failure goes away with each thing that a known fin
 
 from dataclasses import dataclass
 
-from dyntest.findings.replay import Outcome
+from dyntest.findings.replay import ReplayOutcome
 from dyntest.properties.quality import DETECTS, SYMPTOMS
 from dyntest.properties.run_cache import RunCache
 from dyntest.properties.trial import Property, judge
@@ -18,11 +18,11 @@ NEEDS = ("changes", "box", "values", "noise")
 
 
 @dataclass
-class Case:
+class FailingCase:
     """A confirmed failure. One from a saved file has no `choices`."""
 
     prop: Property
-    outcome: Outcome
+    outcome: ReplayOutcome
     choices: Choices | None = None
     steps: int = 0  # how often it was made simpler
     is_smallest: bool = True  # or the time ran out while shrinking
@@ -36,7 +36,7 @@ def needs_of(choices: Choices) -> tuple[str, ...]:
     return tuple(side for side in NEEDS if any(name.startswith(side) for name in choices.unusual))
 
 
-def _could_cause(cache: RunCache, case: Case, symptom: Property, scenario: Scenario, seed: int) -> bool:
+def _could_cause(cache: RunCache, case: FailingCase, symptom: Property, scenario: Scenario, seed: int) -> bool:
     if case.prop in SYMPTOMS:
         return SYMPTOMS.index(case.prop) <= SYMPTOMS.index(symptom)
     # Points outside the box, or poor detection, can raise the error, but only in a run that shows them.
@@ -45,7 +45,7 @@ def _could_cause(cache: RunCache, case: Case, symptom: Property, scenario: Scena
 
 
 def unexplained(
-    cache: RunCache, cases: list[Case], prop: Property, kind: str, choices: Choices, seed: int
+    cache: RunCache, cases: list[FailingCase], prop: Property, kind: str, choices: Choices, seed: int
 ) -> Choices | None:
     """The failing choices, rid of what known findings need. `None` if it is one of them again."""
     if prop not in SYMPTOMS:
@@ -61,7 +61,7 @@ def unexplained(
     return choices
 
 
-def explains(cache: RunCache, new: Case, old: Case) -> bool:
+def explains(cache: RunCache, new: FailingCase, old: FailingCase) -> bool:
     """Whether a later finding names the cause of an earlier one of this search better."""
     finding = old.outcome.finding
     return (

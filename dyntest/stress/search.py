@@ -24,7 +24,7 @@ from dyntest.scenario.space import Space
 from dyntest.strategies.choices import Choices
 from dyntest.stress.budgets import LONG_ENOUGH, affordable_budget
 from dyntest.stress.confirming import Confirmer
-from dyntest.stress.duplicates import Case, explains, unexplained
+from dyntest.stress.duplicates import FailingCase, explains, unexplained
 from dyntest.stress.proposals import explore
 from dyntest.stress.steady_loss import SteadyLoss
 
@@ -41,7 +41,7 @@ class Report:
 
     optimizer: str
     seed: int
-    cases: list[Case] = field(default_factory=list, repr=False)
+    cases: list[FailingCase] = field(default_factory=list, repr=False)
     fixed: list[Finding] = field(default_factory=list, repr=False)  # saved findings that now pass
     examples: int = 0
     finished: int = 0  # the examples in which the optimizer reached the end of the budget
@@ -147,7 +147,9 @@ class Search:
             if outcome.failed and outcome.property in self._plan.accepted:
                 continue
             if outcome.failed:
-                self.report.cases.append(Case(properties.get(outcome.property, properties[finding.property]), outcome))
+                self.report.cases.append(
+                    FailingCase(properties.get(outcome.property, properties[finding.property]), outcome)
+                )
             else:
                 self.report.fixed.append(finding)
         self._take_stock()

@@ -61,7 +61,7 @@ def test_a_fault_breaks_its_own_part_of_the_contract_alone(verdict, optimizer, b
 
 
 def test_a_hang_says_when(verdict):
-    assert "at tick 1:" in verdict("no-hang", spins, stall=0.1).summary
+    assert "after evaluation 1:" in verdict("no-hang", spins, stall=0.1).summary
 
 
 def test_recovers(verdict):

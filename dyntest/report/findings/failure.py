@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from dyntest.experiment.results import OK, RunResult
-from dyntest.findings.replay import Outcome
+from dyntest.findings.replay import ReplayOutcome
 from dyntest.measures import CAUSES
 from dyntest.optimizers.catalog import UNLISTED
 from dyntest.probes.catalog import PROBES
@@ -29,7 +29,9 @@ _TRACEBACK_LINES = 14
 _FRAME = re.compile(r'  File "(.*)", line .*\n(?:    .*\n)*')
 
 
-def print_failure(outcome: Outcome, console: Console, title: str, history: str = "", has_chart: bool = True) -> None:
+def print_failure(
+    outcome: ReplayOutcome, console: Console, title: str, history: str = "", has_chart: bool = True
+) -> None:
     finding, run, width = outcome.finding, outcome.evidence.typical.run, min(console.width, WIDEST)
     facts = Table.grid(padding=(0, 2))
     facts.add_column(style="dim", no_wrap=True)
@@ -45,7 +47,7 @@ def print_failure(outcome: Outcome, console: Console, title: str, history: str =
         console.print(plain(finding.replay_command(), "cyan"), Text(), sep="\n", soft_wrap=True)
 
 
-def facts_of(outcome: Outcome) -> dict[str, str]:
+def facts_of(outcome: ReplayOutcome) -> dict[str, str]:
     facts = {"Where": in_words(outcome.finding.scenario), "Seeds": _seeds(outcome)}
     if outcome.evidence.witness_summary:
         facts["Witness"] = outcome.evidence.witness_summary
@@ -57,7 +59,7 @@ def facts_of(outcome: Outcome) -> dict[str, str]:
     return facts
 
 
-def _seeds(outcome: Outcome) -> str:
+def _seeds(outcome: ReplayOutcome) -> str:
     evidence, witness = outcome.evidence, outcome.finding.witness
     if len(evidence.judgements) == 1:
         return f"It fails on seed {evidence.typical.seed}."
@@ -77,7 +79,7 @@ def _traceback(run: RunResult) -> Iterator[RenderableType]:
         yield plain("".join(f"  {line}\n" for line in lines))
 
 
-def _chart(outcome: Outcome, run: RunResult, ascii_only: bool) -> Iterator[RenderableType]:
+def _chart(outcome: ReplayOutcome, run: RunResult, ascii_only: bool) -> Iterator[RenderableType]:
     if (seen := outcome.evidence.typical.observation) is None:
         yield from _errors(outcome, run, ascii_only)
     elif seen.picture:
@@ -85,7 +87,7 @@ def _chart(outcome: Outcome, run: RunResult, ascii_only: bool) -> Iterator[Rende
         yield from (TerminalChart(LineChart("", series, seen.picture.x_label, "error", log_y=True), height=6), Text())
 
 
-def _errors(outcome: Outcome, run: RunResult, ascii_only: bool) -> Iterator[RenderableType]:
+def _errors(outcome: ReplayOutcome, run: RunResult, ascii_only: bool) -> Iterator[RenderableType]:
     if len(outcome.evidence.judgements) == 1 or not (run.detail or {}).get("error"):
         return  # the error is beside the point of a broken contract
     runs = {run.optimizer: run} | {name: other for name, other in outcome.others.items() if other.status == OK}

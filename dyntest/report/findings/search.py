@@ -7,12 +7,12 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from dyntest.findings.replay import Outcome
+from dyntest.findings.replay import ReplayOutcome
 from dyntest.report.drawing.console import export, plain
 from dyntest.report.drawing.numbers import counted
 from dyntest.report.findings.failure import WIDEST, print_failure
 from dyntest.report.progress import duration
-from dyntest.stress.duplicates import Case
+from dyntest.stress.duplicates import FailingCase
 from dyntest.stress.search import Report
 from dyntest.support.quoting import command_line
 
@@ -50,7 +50,7 @@ def print_report(report: Report, console: Console) -> None:
     console.print(plain(f"For bugs that only raise the error, and their lines: {command}"), soft_wrap=True)
 
 
-def print_replay(outcome: Outcome, console: Console, is_accepted: bool = False) -> None:
+def print_replay(outcome: ReplayOutcome, console: Console, is_accepted: bool = False) -> None:
     finding = outcome.finding
     if outcome.failed and is_accepted:
         console.print(plain(f"Accepted: {finding.path} still breaks {outcome.property}."), soft_wrap=True)
@@ -87,7 +87,7 @@ def _extent(report: Report) -> str:
     )
 
 
-def _history(case: Case) -> str:
+def _history(case: FailingCase) -> str:
     if case.choices is None:
         return "Saved earlier, and it still fails."
     needs = [_NEEDS[need] for need in case.outcome.finding.needs]
@@ -96,7 +96,7 @@ def _history(case: Case) -> str:
     return f"{counted(case.steps, 'step')}. " + (f"It needs {' and '.join(needs)}." if needs else "")
 
 
-def _outcome_data(outcome: Outcome) -> dict[str, Any]:
+def _outcome_data(outcome: ReplayOutcome) -> dict[str, Any]:
     finding = outcome.finding
     return {
         "property": outcome.property,
@@ -131,5 +131,5 @@ def export_report(report: Report) -> None:
     )
 
 
-def export_replays(outcomes: Sequence[Outcome]) -> None:
+def export_replays(outcomes: Sequence[ReplayOutcome]) -> None:
     export({"findings": [_outcome_data(outcome) | {"failed": outcome.failed} for outcome in outcomes]})
