@@ -56,8 +56,13 @@ def recovers(trial: Trial) -> Verdict:
 
 
 @functools.cache
-def _blatant_changes() -> Scenario:
+def _plain_world() -> Scenario:
     return load_scenario({"dimension": 2, "budget": 5_000, "events": {"jump": {"every": 1_000}}})
+
+
+def _plain_run(trial: Trial) -> RunResult:
+    """It shows the optimizer's habits, apart from what the trial's world does to it."""
+    return trial._cache.run(trial._optimizer, _plain_world(), 0)
 
 
 def detects(trial: Trial) -> Verdict:
@@ -80,7 +85,7 @@ def detects(trial: Trial) -> Verdict:
     if all(reported):
         return flood
     if run.metrics["false_alarms"] is None:  # silence is a miss only in an optimizer that does report
-        trial.require(trial._cache.run(trial._optimizer, _blatant_changes(), 0).metrics["false_alarms"] is not None)
+        trial.require(_plain_run(trial).metrics["false_alarms"] is not None)
     missed = reported.count(False)
     summary = f"It misses {missed:,} of {len(reported):,} changes that alter the value of its own best point."
     return max(flood, Verdict(2 * missed / len(reported), summary, "misses"))
@@ -91,9 +96,10 @@ def beats_random(trial: Trial) -> Verdict:
     run, chance = trial.run(), trial.run(optimizer="random")
     trial.require(_error(chance) > trial.scenario.measures.recovery_tolerance)
     summary = f"Its offline error is {_short(_error(run))}, and that of random search {_short(_error(chance))}."
+    hints = [f"Hint: {hint}" for hint in run.hints if hint in _plain_run(trial).hints]
     # Squared below 1, so that 70% of the error of random search is a clear pass.
     ratio = _error(run) / _error(chance)
-    return Verdict(ratio if ratio > 1 else ratio**2, " ".join([summary, *(f"Hint: {hint}" for hint in run.hints)]))
+    return Verdict(ratio if ratio > 1 else ratio**2, " ".join([summary, *hints]))
 
 
 def shift_invariant(trial: Trial) -> Verdict:

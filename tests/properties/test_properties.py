@@ -109,6 +109,16 @@ def test_beats_random(verdict):
     assert fails(worse := verdict("beats-random", minimizes, dimension=5)) and "problem.minimized" in worse.summary
 
 
+def test_a_maximizer_that_is_stuck_in_one_world_is_not_told_that_it_minimizes(verdict):
+    def stuck_in_five_dimensions(problem, rng):
+        while problem.dimension == 5:
+            problem.evaluate(problem.upper)
+        climber(problem, rng)
+
+    worse = verdict("beats-random", stuck_in_five_dimensions, dimension=5)
+    assert fails(worse) and "minimiz" not in worse.summary
+
+
 def test_shift_invariant(verdict):
     def near_the_origin(problem, rng):
         while True:
