@@ -43,6 +43,8 @@ def command(
 
     format, chosen = options.chosen("--format", format, FORMATS), None if measure is None else find_measure(measure)
     check_alpha(alpha)
+    if not any(map(results_file, sources)):
+        options.warn_of_configured_scenarios(scenarios)
     with LiveProgress("runs") as progress, RunMaker(jobs, progress) as maker:
         results = gather(
             sources, scenarios or [], options.parse_overrides(overrides), maker, runs, seed, timeout, against

@@ -60,6 +60,18 @@ def parse_sweeps(texts: list[str] | None) -> dict[str, list[Any]]:
     return {key: [parse_value(value) for value in split_commas(values)] for key, values in pairs}
 
 
+def warn_of_configured_scenarios(given: list[str] | None) -> None:
+    """For a command that falls back on mpb, where the project's table has chosen others."""
+    from dyntest.usercode.claims import configured
+
+    if not given:
+        names, where = configured("scenarios")
+        if isinstance(names, str | list) and "mpb" not in map(
+            str.lower, map(str, [names] if isinstance(names, str) else names)
+        ):
+            warn_unused(where, "only check reads it, and the scenario here is mpb. Choose others with -s")
+
+
 def chosen(option: str, value: str, choices: Collection[str]) -> str:
     """One of `choices`, in whatever letter case it was typed."""
     if value.lower() not in choices:

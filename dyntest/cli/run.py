@@ -56,6 +56,7 @@ def command(
         )
     if overwrite and not out:
         warn("--overwrite has no effect without --out.")
+    options.warn_of_configured_scenarios(scenarios)
     worlds = expand_scenarios(scenarios or ["mpb"], options.parse_overrides(overrides), options.parse_sweeps(sweeps))
     experiment = Experiment(resolve_all(optimizers), worlds, runs, seed, timeout, bool(out) or format == "html")
     try:

@@ -23,6 +23,7 @@ _PACKAGE = "package "
 _INSTALLED = re.compile(r"(.*[/\\](?:site|dist)-packages)[/\\]([^/\\]+)")
 _CODE = re.compile(r"\.(py|so|pyd|dll|dylib)$|\.so\.[\d.]+$", re.IGNORECASE)
 _SYSTEM = ("/usr/lib", "/lib", os.environ.get("SYSTEMROOT") or "/System/", sys.base_prefix + os.sep + "lib")
+_WORD = re.compile(r""""[^"]*"|'[^']*'|[^\s"';|&<>=]+""")
 _MAPPED = re.compile(rb" r-xp \S+ \S+ \d+ +(/.*)")
 
 _code: Files = {}  # by full path
@@ -44,8 +45,22 @@ def _hear(event: str, arguments: tuple[Any, ...]) -> None:
         _note_safely(arguments[0], False)
     elif event == "import":
         _note_safely(arguments[1], True)
-    elif event == "ctypes.dlopen" or event == "subprocess.Popen":
+    elif event == "ctypes.dlopen":
         _note_safely(arguments[0], True)
+    elif event == "subprocess.Popen":
+        _note_safely(arguments[0], True)
+        _note_command(arguments[1], arguments[2])
+    elif event == "os.system":
+        _note_command(arguments[0], None)
+
+
+def _note_command(command: Any, folder: Any) -> None:
+    """The program, and the files that it is given, such as a script. A shell, and Windows, get them in one line."""
+    with contextlib.suppress(TypeError):
+        parts = [*map(os.fsdecode, command if isinstance(command, list | tuple) else [command])]
+        words = [word.strip("\"'") for part in parts for word in _WORD.findall(part)]
+        for word in (*parts, *words):
+            _note_safely(Path(os.fsdecode(folder or ""), word), word in (*parts[:1], *words[:1]))
 
 
 def _note_safely(given: object, is_code: bool) -> None:
@@ -78,7 +93,9 @@ def _note(path: str, is_code: bool) -> None:
 
 
 def _is_in_project(path: Path) -> bool:
-    """Elsewhere, and in hidden folders, lie caches and settings that differ from one machine to the next."""
+    """Elsewhere, in hidden folders and hidden in the home folder, lie caches and settings of this machine alone."""
+    if str(path.parent) != os.path.expanduser("~"):  # noqa: PTH111 (it never raises)
+        path = path.parent
     return any(
         path.is_relative_to(folder) and not any(part.startswith((".", "__")) for part in path.relative_to(folder).parts)
         for folder in {here().folder, *(Path(file).parent for file in _code)}

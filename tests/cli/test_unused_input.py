@@ -31,6 +31,13 @@ def test_what_is_used_gets_no_warning(cli, in_process):
     assert "Warning" not in cli(*f"{RUN} -s mpb -s adversarial --set events.jump.at=99".split()).err
 
 
+@pytest.mark.parametrize("command", [RUN, "compare random mqso --runs 1 --set budget=100"])
+def test_the_gates_scenarios_where_mpb_is_run(cli, in_process, command):
+    Path("pyproject.toml").write_text("[tool.dyntest]\nscenarios = ['noisy']")
+    assert "[tool.dyntest], scenarios has no effect" in cli(*command.split()).err
+    assert "Warning" not in cli(*command.split(), "-s", "mpb").err
+
+
 def test_a_rival_that_only_leaves_out():
     from dyntest.properties.selection import chosen_properties
 

@@ -17,6 +17,7 @@ from dyntest.usercode.file_record import merge
 from dyntest.usercode.optimizer import resolve_all
 
 BODY = "def own(problem, rng):\n  {}\n  while True: problem([x, 1])"
+CHILD = "import os, sys\nfrom subprocess import run"
 # What stands above the function, its first line, and the file that is edited.
 WAYS = {
     "a plain import": ("import ops", "x = ops.X", "ops/deep.py"),
@@ -24,6 +25,9 @@ WAYS = {
     "a computed name": ("import importlib", "x = importlib.import_module('op' + 's.deep').X", "ops/deep.py"),
     "runpy": ("import runpy", "x = runpy.run_path('ops/deep.py')['X']", "ops/deep.py"),
     "a data file": ("", "x = int(open('table.txt').read()[-1])", "table.txt"),
+    "a hidden data file": ("", "x = int(open('.env').read()[-1])", ".env"),
+    "a child's script": (CHILD, "x = run([sys.executable, '-S', 'deep.py'], cwd='ops').returncode", "ops/deep.py"),
+    "a shell's script": (CHILD, "x = os.system(f'{sys.executable} -S ops/deep.py')", "ops/deep.py"),
     "a declared file": ("import dyntest\n@dyntest.data_files('ops')", "x = 1", "ops/deep.py"),
     "an installed package": ("import mine", "x = mine.X", "site-packages/mine/deep.py"),
     "a late package": ("", "from mine import X as x", "site-packages/mine/deep.py"),
@@ -45,7 +49,7 @@ def test_an_edit_stops_a_resume(write, resume, folder, way):
     above, line, edited = WAYS[way]
     for package in ("ops", "site-packages/mine"):
         write(f"{package}/__init__.py", "from .deep import X")
-    for name in ("ops/deep.py", "site-packages/mine/deep.py", "site-packages/lone.py", "table.txt"):
+    for name in ("ops/deep.py", "site-packages/mine/deep.py", "site-packages/lone.py", "table.txt", ".env"):
         write(name, "X = 1")
     sys.path.append(str(folder / "site-packages"))
     write("own.py", above, BODY.format(line) if line else "def own():\n  while True: problem([ops.X, 1])")
