@@ -9,7 +9,7 @@ import dyntest
 from dyntest.optimizers.amp import framework as amp
 from dyntest.optimizers.amp.exclusion import exclude
 from dyntest.optimizers.amp.hibernation import wake
-from dyntest.optimizers.amp.hiding import HIDDEN, derate, hide, is_hidden, is_known_hidden, nearest_basin, new_hiding
+from dyntest.optimizers.amp.hiding import HIDDEN, derate, hide, is_hidden, nearest_basin, new_hiding, visible_value
 from dyntest.optimizers.amp.niche import cluster, fly_limited, move_best, new_niche, search, step_scale
 from dyntest.optimizers.amp.settings import Settings
 from dyntest.optimizers.amp.size_history import Tally, end_phase, estimate, new_size_history
@@ -96,7 +96,6 @@ def test_a_trend_is_followed_with_a_chance_that_grows_with_it(rng, gained, span,
 def test_a_basin_ends_at_a_turning_point_or_a_wall_and_its_probes_are_charged(two_hills):
     hiding = new_hiding(1.0, 1)
     hide(hiding, np.array([20.0]), 50.0)
-    assert not is_known_hidden(hiding, np.array([30.0]))
     assert is_hidden(hiding, np.array([30.0]), two_hills)
     assert two_hills.evaluations == 21  # 21 to 41
     assert is_hidden(hiding, np.array([0.0]), two_hills)
@@ -120,7 +119,17 @@ def test_a_ray_serves_three_degrees_around_it():
     hide(hiding, np.zeros(2), 1.5)
     assert is_hidden(hiding, np.array([0.5, 0.0]), problem)
     turned = [0.5 * np.array([np.cos(angle), np.sin(angle)]) for angle in np.radians([2.9, -2.9, 3.1, 180])]
-    assert [is_known_hidden(hiding, point) for point in turned] == [True, True, False, False]
+    assert [visible_value(hiding, point, np.inf, problem) == HIDDEN for point in turned] == [True, True, False, False]
+
+
+def test_a_ray_is_probed_only_for_a_gain_and_then_saves_the_evaluation(two_hills):
+    hiding = new_hiding(1.0, 1)
+    hide(hiding, np.array([20.0]), 50.0)
+    seen = [
+        (visible_value(hiding, np.array([place]), to_beat, two_hills), two_hills.evaluations)
+        for place, to_beat in [(30.0, 30), (30.0, 29), (35.0, 0), (50.0, 0), (20.0, 0)]
+    ]
+    assert seen == [(30, 1), (HIDDEN, 23), (HIDDEN, 23), (30, 24), (HIDDEN, 25)]  # 21 probes, from 21 to 41
 
 
 @pytest.mark.parametrize("uses_de", [False, True])

@@ -83,10 +83,17 @@ def search_radius(niche: Niche, is_dynamic: bool, least: float) -> float:
 
 @part
 def earlier_areas_near(index: int, squares: Vector, areas: Vector, spans: Vector) -> list[int]:
-    """Which populations before `index` could overlap with it, by the squared distances between their centres."""
-    near, area, span = empty_list(index), areas[index], spans[index]
-    for place in range(index):
-        if squares[place] <= min(areas[place] + span, area + spans[place]) ** 2:
+    """Which populations before `index` could overlap with it, by the squared distances between their centres.
+
+    It overwrites `squares`.
+    """
+    area, span, count = areas[index], spans[index], 0
+    for place in range(index):  # without a branch, this takes several at once
+        squares[place] -= min(areas[place] + span, area + spans[place]) ** 2
+        count += squares[place] <= 0.0
+    near = empty_list(index)
+    for place in range(index if count > 0 else 0):
+        if squares[place] <= 0.0:
             near.append(place)
     return near
 

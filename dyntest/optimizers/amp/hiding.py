@@ -105,12 +105,18 @@ def probe_extent(hiding: Hiding, basin: Basin, problem: Problem) -> float:
 
 
 @part
-def is_known_hidden(hiding: Hiding, point: Vector) -> bool:
-    """By the rays that exist. It costs no evaluation."""
+def visible_value(hiding: Hiding, point: Vector, to_beat: float, problem: Problem) -> float:
+    """A point that a known ray hides costs no evaluation. A new ray is probed only for a value above `to_beat`."""
     if len(hiding.basins) == 0:
-        return False
+        return problem.evaluate(point)
     basin, gap = nearest_basin(hiding, point)
-    return gap < known_extent(basin, hiding.direction)
+    extent = known_extent(basin, hiding.direction)
+    if gap < extent:
+        return HIDDEN
+    value = problem.evaluate(point)
+    if value > to_beat and extent == UNPROBED and (gap == 0.0 or gap < probe_extent(hiding, basin, problem)):
+        return HIDDEN
+    return value
 
 
 @part

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from dyntest.compiler import part, struct
-from dyntest.optimizers.amp.hiding import HIDDEN, Hiding, derate, is_hidden, is_known_hidden
+from dyntest.optimizers.amp.hiding import HIDDEN, Hiding, derate, is_hidden, visible_value
 from dyntest.optimizers.amp.settings import Settings
 from dyntest.optimizers.parts.clustering import Clusters, measure_ball, merge, singletons
 from dyntest.optimizers.parts.de import breed, pick_others
@@ -100,11 +100,10 @@ def search(
             breed(members, member, members.best, niche.picks, settings.scale, settings.crossover, problem, rng)
         else:
             fly_limited(niche, member, problem, rng, settings)
-        position = members.positions[member]
-        if not (minds_hiding and is_known_hidden(hiding, position)):
-            value = problem.evaluate(position)
-            if value > members.values[member] and not (minds_hiding and is_hidden(hiding, position, problem)):
-                remember(members, member, value)
+        position, to_beat = members.positions[member], members.values[member]
+        value = visible_value(hiding, position, to_beat, problem) if minds_hiding else problem.evaluate(position)
+        if value > to_beat:
+            remember(members, member, value)
     move_best(niche, hiding, is_dynamic and settings.root_steps, problem, rng)
     radius = measure_ball(members.memories, niche.center)
     niche.stalls = 0 if radius < _SHRUNK * niche.radius else niche.stalls + 1
