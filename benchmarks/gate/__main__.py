@@ -29,7 +29,8 @@ SECTIONS = {
         f"`{sections.TRADE}`, which adds error from climbing and saves some from undiscovered peaks; its offline error "
         'is scaled to show no change at all, and is the only measure checked. "Spread" is the standard deviation of '
         "the log ratio of offline errors. The target is at most 1% regressed and at most 10% inconclusive, in "
-        f"{sections.CHECKS_OF_COPIES:,} checks.",
+        f"{sections.CHECKS_OF_COPIES:,} checks. In so many, chance alone moves a rate of 1% by up to "
+        f"{196 * (0.01 * 0.99 / sections.CHECKS_OF_COPIES) ** 0.5:.1f} points, 19 times in 20.",
     ),
     "A planted rise in offline error": (
         sections.planted_rises,

@@ -1,6 +1,7 @@
 """`[tool.dyntest]`, and `dyntest init`."""
 
 import json
+import sys
 import tomllib
 from pathlib import Path
 
@@ -127,7 +128,8 @@ def test_the_workflow_installs_from_where_this_copy_came():
     cloned = {"url": "https://me:secret@example.org/d.git", "vcs_info": {"vcs": "git", "commit_id": "abc"}}
     assert installation(json.dumps(cloned)) == ("'dyntest @ git+https://example.org/d.git@abc'", None)
     requirement, preparation = installation(json.dumps({"url": "file:///src/my%20copy", "dir_info": {}}))
-    assert requirement.startswith("vendor/") and preparation.endswith("-w vendor '/src/my copy'")
+    quoted = r'"\src\my copy"' if sys.platform == "win32" else "'/src/my copy'"
+    assert requirement.startswith("vendor/") and preparation.endswith(f"-w vendor {quoted}")
 
 
 def test_the_projects_own_gate_covers_every_builtin():
