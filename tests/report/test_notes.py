@@ -105,7 +105,8 @@ def test_numbers_that_look_wrong_point_to_diagnose_unless_it_is_built_in(cli, st
     store({"mqso,swarms=5": "random", "my pso.py": "random"}, story.SCENARIO, edit=edit)
     out = cli("report", "results.jsonl").out
     assert out.count("diagnose") == bool(sign)
-    assert not sign or out.endswith(f"\nmy pso.py {sign}. To look for a bug: dyntest diagnose 'my pso.py'\n")
+    ending = f"\nmy pso.py {sign}. To look for a bug: dyntest diagnose 'my pso.py'"
+    assert not sign or out.rstrip().replace('"', "'").endswith(ending)  # Windows has the other quotes
 
 
 @pytest.mark.parametrize(

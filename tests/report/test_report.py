@@ -1,5 +1,6 @@
 """`dyntest report` in text, and the numbers behind its charts."""
 
+import os
 import re
 from decimal import Decimal
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from rich.console import detect_legacy_windows
 from scipy import stats
 
 from dyntest.experiment.statistics import estimate
@@ -68,9 +70,9 @@ def test_any_size_in_the_environment_gives_the_whole_report(cli, store, monkeypa
     store(PAIR, story.SCENARIO)
     monkeypatch.setenv("COLUMNS", columns)
     monkeypatch.setenv("LINES", columns)
-    monkeypatch.setattr("os.get_terminal_size", lambda _: (80, 24))
+    monkeypatch.setattr("os.get_terminal_size", lambda _: os.terminal_size((80, 24)))
     status, out, _ = cli("report", "results.jsonl")
-    assert (status, len(out.partition("\n")[0])) == (0, width)
+    assert (status, len(out.splitlines()[0])) == (0, width - detect_legacy_windows())  # there Rich spares a column
     assert "Spread over seeds" in out
 
 
