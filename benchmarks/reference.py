@@ -28,7 +28,7 @@ SEEDS = range(FIRST_SEED, FIRST_SEED + 31)
 # The suites that are run together, and on how many seeds every built-in runs, to choose the rivals.
 SCREENS = {("literature", "adversarial"): 10, ("cec2027",): 1}
 RIVALS, NEAR = 2, 1.5
-PART_SEEDS, PART_INSTANCES = SEEDS[:10], ("gmpb-f2", "gmpb-f8")
+PART_SEEDS, PART_INSTANCES = SEEDS[:10], ("gmpb-f2", "gmpb-f8", "gmpb-f10", "gmpb-f12", "dynportal-p2")
 PARTS = [name for name, default in Settings()._asdict().items() if default is True]
 METHOD = f"""# How good is `reference`?
 
@@ -115,7 +115,7 @@ def published_section(rows: list[Row]) -> Iterator[str]:
 
 
 def parts_section(runner: Runner) -> Iterator[str]:
-    groups = {suite: suites()[suite] for suite in ("literature", "adversarial")} | {"GMPB": list(PART_INSTANCES)}
+    groups = {suite: suites()[suite] for suite in ("literature", "adversarial")} | {"cec2027": list(PART_INSTANCES)}
     together = ("literature", "adversarial", *PART_INSTANCES)
 
     def means(name: str) -> dict[str, float]:
@@ -133,7 +133,7 @@ def parts_section(runner: Runner) -> Iterator[str]:
     yield "## What each part is worth"
     yield (
         f"The error with one part turned off, over that of the whole, as a geometric mean over scenarios, on "
-        f"{len(PART_SEEDS)} seeds. GMPB is {' and '.join(f'`{each}`' for each in PART_INSTANCES)}."
+        f"{len(PART_SEEDS)} seeds. Of `cec2027`, only {', '.join(f'`{each}`' for each in PART_INSTANCES)}."
     )
     yield table(["without", *groups, "at worst"], cells)
 
