@@ -36,8 +36,8 @@ up to 20 with noise for `detects`. These are findings about our implementations 
 runs are shorter than the papers'. The figures are those of the median failing seed. Each file in
 [weaknesses/](weaknesses/) is a scenario, and `dyntest replay FILE` shows its plot.
 
-The searches were made with the first release's algorithms and witnesses. Each finding is replayed with the present code,
-which gives the figures; those that no longer hold are removed."""
+The searches were made with the first release's algorithms and witnesses. Each finding is replayed with the present
+code, which gives the figures; those that no longer hold are removed."""
 
 
 def search(name: str, runner: Runner) -> None:
