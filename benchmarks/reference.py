@@ -1,10 +1,11 @@
 """Writes reports/reference.md:  python -m benchmarks.reference [--jobs N]
 
-`reference` against the other built-ins and the published results, and what each of its parts is worth. It can be
-resumed, and takes about an hour on two cores.
+`reference` against the other built-ins and the published results, and, into its page of the manual, what each of its
+parts is worth. It can be resumed, and takes about 40 minutes on two cores.
 """
 
 import argparse
+import re
 from collections.abc import Iterator, Sequence
 from statistics import fmean, geometric_mean
 from typing import NamedTuple
@@ -24,6 +25,8 @@ from dyntest.report.drawing.numbers import interval_text, number
 from dyntest.scenario import suites
 
 OWN = "reference"
+PAGE = ROOT / "docs/algorithms/reference.md"
+PARTS_IN_PAGE = re.compile(r"^The error with one part turned off.*?\|$(?=\n\n)", re.MULTILINE | re.DOTALL)
 SEEDS = range(FIRST_SEED, FIRST_SEED + 31)
 # The suites that are run together, and on how many seeds every built-in runs, to choose the rivals.
 SCREENS = {("literature", "adversarial"): 10, ("cec2027",): 1}
@@ -130,10 +133,10 @@ def parts_section(runner: Runner) -> Iterator[str]:
         worst = max(ratios, key=ratios.__getitem__)
         overall = [f"{geometric_mean(ratios[each] for each in group):.2f}" for group in groups.values()]
         cells.append([f"`{part}`", *overall, f"{ratios[worst]:.1f} on `{worst}`"])
-    yield "## What each part is worth"
     yield (
-        f"The error with one part turned off, over that of the whole, as a geometric mean over scenarios, on "
-        f"{len(PART_SEEDS)} seeds. Of `cec2027`, only {', '.join(f'`{each}`' for each in PART_INSTANCES)}."
+        "The error with one part turned off, over that of the whole, as a geometric mean over scenarios, on the "
+        f"seeds {PART_SEEDS[0]} to {PART_SEEDS[-1]}.\n"
+        f"Of `cec2027`, only {', '.join(f'`{each}`' for each in PART_INSTANCES)}."
     )
     yield table(["without", *groups, "at worst"], cells)
 
@@ -148,7 +151,10 @@ def main() -> None:
             own = [against_best(runner, scenario, means) for scenario in suites()[suite]]
             sections += suite_section(suite, own, means)
             rows += own
-        sections += [*published_section(rows), *parts_section(runner)]
+        sections += published_section(rows)
+        page, found = PARTS_IN_PAGE.subn("\n\n".join(parts_section(runner)), PAGE.read_text(encoding="utf-8"))
+    assert found == 1, f"{PAGE} has no table of the parts to replace"
+    PAGE.write_text(page, encoding="utf-8")
     (ROOT / "reports/reference.md").write_text("\n\n".join(sections) + "\n", encoding="utf-8")
 
 
