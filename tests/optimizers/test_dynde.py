@@ -59,7 +59,7 @@ def test_brownian_members_replace_the_weakest_even_when_worse(problem, rng):
     for _ in range(200):
         dynde.replace_weakest(group, problem, rng, Settings())
         steps.extend(group.members.memories[[0, 3], 0] - 20)
-    assert stats.kstest(steps, "norm", (0, 0.2)).pvalue > 0.01
+    assert stats.kstest(steps, stats.norm(0, 0.2).cdf).pvalue > 0.01
     assert list(group.members.memories[[1, 2, 4, 5], 0]) == [20] * 4
     assert group.members.values == pytest.approx(50 - 2 * abs(group.members.memories[:, 0] - 20))
 
