@@ -36,12 +36,16 @@ def mine(folder):
     return "my opt.py:search"
 
 
+def words_of(command):
+    return shlex.split(command.replace("\\", "/"))  # on Windows a backslash parts folders, and escapes nothing
+
+
 def test_find_replay_fix_and_keep(cli, mine, folder):
     found = cli("stress", mine, "--only", "contract", *QUICK)
     assert found.status == 1 and "seed 1" in found.err
     for words in ("no-crash", "IndexError", "in 1 dimension", 'problem.note("last"', "Explored 12 scenarios"):
         assert words in found.out
-    (command,) = (shlex.split(line)[1:] for line in found.out.splitlines() if line.startswith("dyntest replay"))
+    (command,) = (words_of(line)[1:] for line in found.out.splitlines() if line.startswith("dyntest replay"))
     (path,) = (folder / "reports/findings").iterdir()
     assert cli(*command).status == cli("replay", path).status == 1
 
@@ -60,7 +64,7 @@ def test_a_property_of_ones_own(cli, mine, folder):
     (path,) = (folder / "reports/findings").iterdir()
     finding = load_finding(path)
     assert (finding.scenario.dimension, finding.property) == (3, "few-dimensions")
-    assert cli(*shlex.split(finding.replay_command())[1:]).status == 1
+    assert cli(*words_of(finding.replay_command())[1:]).status == 1
 
 
 @pytest.mark.parametrize(
@@ -96,7 +100,7 @@ def test_a_finding_is_not_fixed_by_a_crash(cli, mine, folder):
     (folder / "given.toml").write_text(FINDING.format("detects", "mqso").replace("dimension = 2", "dimension = 1"))
     (finding,) = json.loads(cli("replay", "given.toml", "--optimizer", mine, "--format", "json").out)["findings"]
     assert finding["failed"] and finding["property"] == "no-crash"
-    assert shlex.split(finding["replay"])[-2:] == ["--optimizer", mine]
+    assert words_of(finding["replay"])[-2:] == ["--optimizer", mine]
 
 
 def test_a_finding_is_not_fixed_by_a_broken_rival(cli, mine, folder):

@@ -2,6 +2,7 @@ import ctypes
 import functools
 import inspect
 import itertools
+import sys
 import time
 
 import numpy as np
@@ -149,9 +150,8 @@ def test_a_hang_and_a_segfault_are_findings_and_the_search_goes_on(search):
     within = {"budget": 10, "dimension": (1, 2), "peaks": 1, "shapes": "cone", "bounds": (0, 1), "events": None}
     report = search(fragile, only="contract", examples=30, stall=0.2, until=once_each, within=within)
     summaries = {each.property: each.summary for each in report.findings}
-    assert (
-        "hangs" in summaries["no-hang"] and "signal 11" in summaries["no-crash"] and "fragile" in summaries["no-crash"]
-    )
+    cause = "access violation" if sys.platform == "win32" else "signal 11"
+    assert "hangs" in summaries["no-hang"] and cause in summaries["no-crash"] and "fragile" in summaries["no-crash"]
 
 
 def test_a_run_that_the_deadline_cuts_is_no_hang(search):
