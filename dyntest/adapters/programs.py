@@ -170,7 +170,7 @@ def program(command: Word | Sequence[Word], *, files: Iterable[Word] = ()) -> Pr
 
     The files that the command names count as its code, and so do `files`.
     """
-    words, others = _words(command), [os.fspath(file) for file in ([files] if isinstance(files, str) else files)]
+    words, others = split_command(command), [os.fspath(file) for file in ([files] if isinstance(files, str) else files)]
     if not words or not (shutil.which(words[0]) or shutil.which(located(words[0]).absolute())):
         raise InputError(
             f"{words[0] if words else repr(command)} is not a program that can be run. Check its path, from "
@@ -181,7 +181,7 @@ def program(command: Word | Sequence[Word], *, files: Iterable[Word] = ()) -> Pr
     return Program(words, others)
 
 
-def _words(command: Word | Sequence[Word]) -> list[str]:
+def split_command(command: Word | Sequence[Word]) -> list[str]:
     if isinstance(command, os.PathLike):
         return [os.fspath(command)]
     try:

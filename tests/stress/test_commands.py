@@ -1,9 +1,9 @@
 import json
-import shlex
 from pathlib import Path
 
 import pytest
 
+from dyntest.adapters.programs import split_command
 from dyntest.stress import load_finding
 
 SOURCE = """
@@ -36,16 +36,12 @@ def mine(folder):
     return "my opt.py:search"
 
 
-def words_of(command):
-    return shlex.split(command.replace("\\", "/"))  # on Windows a backslash parts folders, and escapes nothing
-
-
 def test_find_replay_fix_and_keep(cli, mine, folder):
     found = cli("stress", mine, "--only", "contract", *QUICK)
     assert found.status == 1 and "seed 1" in found.err
     for words in ("no-crash", "IndexError", "in 1 dimension", 'problem.note("last"', "Explored 12 scenarios"):
         assert words in found.out
-    (command,) = (words_of(line)[1:] for line in found.out.splitlines() if line.startswith("dyntest replay"))
+    (command,) = (split_command(line)[1:] for line in found.out.splitlines() if line.startswith("dyntest replay"))
     (path,) = (folder / "reports/findings").iterdir()
     assert cli(*command).status == cli("replay", path).status == 1
 
@@ -64,7 +60,7 @@ def test_a_property_of_ones_own(cli, mine, folder):
     (path,) = (folder / "reports/findings").iterdir()
     finding = load_finding(path)
     assert (finding.scenario.dimension, finding.property) == (3, "few-dimensions")
-    assert cli(*words_of(finding.replay_command())[1:]).status == 1
+    assert cli(*split_command(finding.replay_command())[1:]).status == 1
 
 
 @pytest.mark.parametrize(
@@ -100,7 +96,7 @@ def test_a_finding_is_not_fixed_by_a_crash(cli, mine, folder):
     (folder / "given.toml").write_text(FINDING.format("detects", "mqso").replace("dimension = 2", "dimension = 1"))
     (finding,) = json.loads(cli("replay", "given.toml", "--optimizer", mine, "--format", "json").out)["findings"]
     assert finding["failed"] and finding["property"] == "no-crash"
-    assert words_of(finding["replay"])[-2:] == ["--optimizer", mine]
+    assert split_command(finding["replay"])[-2:] == ["--optimizer", mine]
 
 
 def test_a_finding_is_not_fixed_by_a_broken_rival(cli, mine, folder):
