@@ -2,7 +2,9 @@
 
 import ast
 import os
+import shutil
 import sys
+import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -51,20 +53,29 @@ class FileCopies:
                     "so its results could differ. Install the same on both."
                 )
 
-    def unpack(self, spare_folder: Path) -> Place:
-        """Where a worker of this machine finds the files."""
+    def unpack(self) -> Place:
+        """Where a worker of this machine finds the files. The caller removes its `mirror`."""
         # On a shared disk the originals are better: whatever lies beside them is there too.
         if all(path.is_file() and content_of(path) == content for path, content in self.files.items()):
             return Place(self.folder, [*map(str, self.import_path), *START_PATH])
-        root = spare_folder / self.key
-        spare_folder.mkdir(mode=0o700, exist_ok=True)
+        root = Path(tempfile.mkdtemp(prefix="dyntest-")).resolve()  # short, as Windows limits the length of a path
+        try:
+            self._write_under(root)
+        except OSError as error:
+            shutil.rmtree(root, ignore_errors=True)
+            raise InputError(
+                f"A worker of the cluster cannot copy your files to {error.filename or root} ({error.strerror}). "
+                "Set its TMPDIR to a folder with room and a short path: Windows allows 260 characters in all."
+            ) from None
+        return Place(mirrored(self.folder, root), [str(mirrored(entry, root)) for entry in self.import_path], root)
+
+    def _write_under(self, root: Path) -> None:
         for path, content in self.files.items():
             copy = mirrored(path, root)
             copy.parent.mkdir(parents=True, exist_ok=True)
             copy.write_bytes(content)
             copy.chmod(0o700 if path in self.executables else 0o600)
         mirrored(self.folder, root).mkdir(parents=True, exist_ok=True)
-        return Place(mirrored(self.folder, root), [str(mirrored(entry, root)) for entry in self.import_path], root)
 
 
 def with_imports(paths: Iterable[Path]) -> set[Path]:

@@ -6,6 +6,7 @@ import os
 import shutil
 import socket
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -151,6 +152,31 @@ def test_other_versions_are_refused():
     copies = FileCopies.of([])
     with pytest.raises(dyntest.InputError, match=r"has numpy 2.*this machine 1\.0"):
         replace(copies, versions=copies.versions | {"numpy": "1.0"}).check_versions()
+
+
+@pytest.fixture
+def travelling(write, folder, monkeypatch):
+    """The copies of a file that is gone, and the temporary folder of the machine that they reach."""
+    write("own.py", "SPREAD = 4")
+    copies = FileCopies.of([folder / "own.py"])
+    (folder / "own.py").unlink()
+    (temporary := folder / "t").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(temporary))
+    return copies, temporary
+
+
+def test_a_copys_path_is_hardly_longer_than_the_temporary_folder_and_the_original(travelling, folder):
+    copies, temporary = travelling
+    copy = copies.unpack().folder / "own.py"
+    assert copy.read_text() == "SPREAD = 4"
+    assert len(str(copy)) < len(str(temporary)) + len(str(folder / "own.py")) + 260 - 230
+
+
+def test_a_copy_that_cannot_be_written_is_explained_and_leaves_nothing(travelling, folder):
+    copies, temporary = travelling
+    with pytest.raises(dyntest.InputError, match=r"cannot copy your files to .*xxx.*TMPDIR"):
+        replace(copies, files=copies.files | {folder / ("x" * 300): b""}).unpack()
+    assert not list(temporary.iterdir())
 
 
 def test_an_unreachable_cluster_is_bad_input(cli, monkeypatch):

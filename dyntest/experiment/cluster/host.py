@@ -2,11 +2,8 @@
 
 import contextlib
 import shutil
-import tempfile
 import threading
-import uuid
 from collections.abc import Iterator
-from pathlib import Path
 
 from dyntest.experiment.jobs import PackedJob
 from dyntest.experiment.results import RunResult
@@ -22,13 +19,14 @@ class _KeptWorker:
 
     def __init__(self, owner: str) -> None:
         self.owner, self.worker = owner, Worker()
-        self.spare_folder = Path(tempfile.gettempdir()).resolve() / f"dyntest-files-{uuid.uuid4().hex}"
         self.places: dict[str, Place] = {}
         self.expiry: threading.Timer | None = None  # set while it is idle
 
     def close(self) -> None:
         self.worker.close()
-        shutil.rmtree(self.spare_folder, ignore_errors=True)
+        for place in self.places.values():
+            if place.mirror:
+                shutil.rmtree(place.mirror, ignore_errors=True)
 
 
 _lock = threading.Lock()
@@ -41,7 +39,7 @@ def dyntest_run(owner: str, copies: FileCopies, job: PackedJob) -> RunResult:
     copies.check_versions()
     with _worker_for(owner) as kept:
         if copies.key not in kept.places:
-            kept.places[copies.key] = copies.unpack(kept.spare_folder)
+            kept.places[copies.key] = copies.unpack()
         result = job.run_on(kept.worker, place := kept.places[copies.key])
     result.error, result.traceback = (
         text and unmirrored(text, place.mirror) for text in (result.error, result.traceback)
