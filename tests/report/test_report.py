@@ -162,6 +162,13 @@ def test_long_names_wrap_no_header_and_tracebacks_stay_whole(cli, store):
     )
 
 
+def test_redirected_output_is_the_same_on_windows(cli, store, monkeypatch):
+    store({"x" * 60: story.actor}, story.SCENARIO)
+    elsewhere = cli("report", "results.jsonl").out
+    monkeypatch.setattr("rich.console.detect_legacy_windows", lambda: True)  # as it does without a console
+    assert cli("report", "results.jsonl").out == elsewhere
+
+
 def drop_runs(results):
     results.runs.clear()
 

@@ -58,6 +58,8 @@ def _environment() -> dict[str, str]:
 def make_console(file: IO[str], width: int | None = None, **options: Any) -> Console:
     """Strings are never read as markup or emoji codes; style comes from `Text` alone."""
     options.setdefault("_environ", _environment())
+    if not (file and file.isatty()):  # on Windows, Rich takes a pipe or a file for an old console, and narrows it
+        options.setdefault("legacy_windows", False)
     console = _TidyConsole(file=file, width=width, markup=False, emoji=False, highlight=False, **options)
     console.push_render_hook(console)
     return console
