@@ -4,6 +4,7 @@ A block that begins `# file: NAME` is saved under that name. Other Python blocks
 `format = 1` are loaded. In a console block each `$ dyntest` line is run, and must exit with 0 or with its `# exit N`.
 """
 
+import os
 import re
 import shlex
 import sys
@@ -43,6 +44,7 @@ def test_the_examples_run(page, cli, folder, monkeypatch):
                 del sys.modules[name]
 
     monkeypatch.syspath_prepend(folder)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)  # an activated environment
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     namespace = {"__name__": "__main__"}
     try:
