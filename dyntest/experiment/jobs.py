@@ -122,11 +122,11 @@ def execute(job: Job) -> RunResult:
 
 
 def filled(result: RunResult, run: Run, detail: bool) -> RunResult:
-    environments = run.record.environments
+    gauges = run.record.table.gauges
     result.evaluations, result.seconds, result.metrics = run.evaluations, round(run.seconds, 6), run.metrics
     result.digest, result.hints = run.record.digest, run.hints
-    for name in dict.fromkeys(name for each in environments for name in each.gauges):
-        readings = [each.gauges[name] for each in environments if name in each.gauges]
+    for name in dict.fromkeys(name for each in gauges for name in each):
+        readings = [each[name] for each in gauges if name in each]
         result.gauges[name] = fmean(readings) if max(map(abs, readings)) < 1e300 else readings[-1]  # no overflow
     result.detail = detail_of(run.record) if detail else None
     return result

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict
 
 from dyntest.measures.record import RECOVERY_TICKS, EnvironmentRecord, Record
@@ -19,9 +20,9 @@ def _short(value: float | None) -> float | None:
 
 def detail_of(record: Record) -> dict[str, Any]:
     """Plain data: curves, and `environments` as a table of columns. A curve that does not apply is `None`."""
-    known, environments = record.knows_optimum, record.environments
-    rows = [_row(environment) for environment in environments[:MAX_ENVIRONMENTS]]
-    gauges = sorted({name for environment in environments for name in environment.gauges})
+    known, environments = record.knows_optimum, record.table.first(MAX_ENVIRONMENTS)
+    rows = [_row(environment) for environment in environments]
+    gauges = sorted(set().union(*record.table.gauges))
     return {
         "error": {"tick": record.curve_ticks, "error": list(map(_short, _mean_errors(record)))} if known else None,
         "recovery": {
@@ -32,43 +33,41 @@ def detail_of(record: Record) -> dict[str, Any]:
         else None,
         "performance": _performance(record),
         "coverage": _coverage(record) if environments[0].peaks else None,
-        "environment_count": len(environments),
+        "environment_count": len(record.table),
         "environments": {column: [row[column] for row in rows] for column in rows[0]},
-        "gauges": {
-            name: [_short(each.gauges.get(name)) for each in environments[:MAX_ENVIRONMENTS]] for name in gauges
-        },
+        "gauges": {name: [_short(each.gauges.get(name)) for each in environments] for name in gauges},
     }
 
 
-def _by_stretch(record: Record, sums: list[float]) -> list[float]:
+def _by_stretch(record: Record, sums: NDArray[np.float64]) -> list[float]:
     """The mean in each stretch of the curve, of something whose sum over each environment is known."""
-    ticks, ends = [0, *record.curve_ticks], np.cumsum([0, *(each.length for each in record.environments)])
-    return (np.diff(np.interp(ticks, ends, np.cumsum([0, *sums]))) / np.diff(ticks)).tolist()
+    ticks, ends = [0, *record.curve_ticks], np.append(0, record.table.rows["length"].cumsum())
+    return (np.diff(np.interp(ticks, ends, np.append(0, sums.cumsum()))) / np.diff(ticks)).tolist()
 
 
 def _mean_errors(record: Record) -> list[float]:
     """With few points to an environment, the curve would show only how they happen to fall among the changes."""
-    if len(record.environments) * _POINTS_TO_SHOW_A_CHANGE <= len(record.curve_ticks):
+    if len(record.table) * _POINTS_TO_SHOW_A_CHANGE <= len(record.curve_ticks):
         return record.curve_errors
-    return _by_stretch(record, [each.error_sum for each in record.environments])
+    return _by_stretch(record, record.table.rows["error_sum"])
 
 
 def _performance(record: Record) -> dict[str, Any] | None:
     """Without an optimum, the recorded errors are measured from zero."""
-    if any(environment.optimum is not None for environment in record.environments):
+    if not np.isnan(record.table.rows["optimum"]).all():
         return None
     return {"tick": record.curve_ticks, "value": [float(f"{-error:.7g}") for error in _mean_errors(record)]}
 
 
 def _coverage(record: Record) -> dict[str, Any]:
     """The share of peaks that environments end with. Without changes, the share found so far."""
-    ticks, (first, *later) = record.curve_ticks, record.environments
-    if not later:
-        found = [_short(bisect_right(record.found_ticks, tick) / first.visible) for tick in ticks]
+    ticks, rows = record.curve_ticks, record.table.rows
+    if len(rows) == 1:
+        found = [_short(bisect_right(record.found_ticks, tick) / rows["visible"][0]) for tick in ticks]
         return {"tick": ticks, "found": found}
     curves: dict[str, Any] = {"tick": ticks}
     for key in ("found", "tracked"):
-        sums = [each.length * getattr(each, key) / each.visible for each in record.environments]
+        sums = rows["length"] * rows[key] / rows["visible"]
         curves[key] = [round(share, 3) for share in _by_stretch(record, sums)]
     return curves
 

@@ -1,73 +1,83 @@
 """The measures of a run. One that does not apply is `None`."""
 
 import math
-from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from dyntest.measures.definitions import MEASURES
-from dyntest.measures.record import EnvironmentRecord, Record
+from dyntest.measures.record import NONE, WRONG_PEAK_CAUSES, Record, Rows
 
 Metrics = dict[str, float | None]
 
 
+@np.errstate(all="ignore")
 def summarize(record: Record) -> Metrics:
-    environments = [environment for environment in record.environments if environment.length]
+    rows, ticks = record.table.rows, record.evaluations
+    rows = rows[: np.count_nonzero(rows["length"])]  # only the last can be empty
     metrics: Metrics = dict.fromkeys(MEASURES)
     metrics["out_of_bounds"] = record.out_of_bounds
-    if environments:
-        ticks = record.evaluations
-        metrics["offline_performance"] = math.fsum(each.best_sum for each in environments) / ticks
-        metrics |= _detection(environments)
+    if ticks:
+        metrics["offline_performance"] = _sum(rows["best_sum"]) / ticks
+        metrics |= _detection(rows)
         if record.knows_optimum:
-            metrics |= _tracking(environments, ticks)
-        if environments[0].peaks:
-            metrics |= _coverage(environments) | _causes(environments, ticks)
+            metrics |= _tracking(rows, ticks)
+        if rows["peaks"][0]:
+            metrics |= _coverage(rows) | _causes(rows, ticks)
     return metrics
 
 
-def _mean(values: Iterable[float]) -> float | None:
-    values = list(values)
-    return math.fsum(values) / len(values) if values else None
+def _sum(column: NDArray[Any]) -> float:
+    """Exact, so that it is the same on every machine."""
+    return math.fsum(column.tolist()) if column.dtype.kind == "f" else int(column.sum())
 
 
-def _tracking(environments: list[EnvironmentRecord], ticks: int) -> Metrics:
-    changes = environments[1:]
+def _mean(column: NDArray[Any]) -> float | None:
+    return _sum(column) / len(column) if len(column) else None
+
+
+def _time_to(rows: Rows, column: str) -> float | None:
+    """An environment in which it never happened counts with its whole length."""
+    return _mean(np.where(rows[column] == NONE, rows["length"], rows[column]))
+
+
+def _tracking(rows: Rows, ticks: int) -> Metrics:
     return {
-        "offline_error": math.fsum(each.error_sum for each in environments) / ticks,
-        "best_before_change_error": _mean(
-            each.optimum - each.best for each in environments if each.optimum is not None
-        ),
-        "recovered_ratio": _mean(each.recovered_after is not None for each in changes),
-        "recovery_time": _mean(each.recovered_after or each.length for each in changes),
+        "offline_error": _sum(rows["error_sum"]) / ticks,
+        "best_before_change_error": _mean(rows["optimum"] - rows["best"]),
+        "recovered_ratio": _mean(rows["recovered_after"][1:] != NONE),
+        "recovery_time": _time_to(rows[1:], "recovered_after"),
     }
 
 
-def _coverage(environments: list[EnvironmentRecord]) -> Metrics:
+def _coverage(rows: Rows) -> Metrics:
     return {
-        "peak_ratio": _mean(each.found / each.visible for each in environments),
-        "tracked_ratio": _mean(each.tracked / each.visible for each in environments),
-        "all_peaks_ratio": _mean(each.all_found_after is not None for each in environments),
-        "all_peaks_time": _mean(each.all_found_after or each.length for each in environments),
+        "peak_ratio": _mean(rows["found"] / rows["visible"]),
+        "tracked_ratio": _mean(rows["tracked"] / rows["visible"]),
+        "all_peaks_ratio": _mean(rows["all_found_after"] != NONE),
+        "all_peaks_time": _time_to(rows, "all_found_after"),
     }
 
 
-def _causes(environments: list[EnvironmentRecord], ticks: int) -> Metrics:
-    metrics: Metrics = {"error_climbing": math.fsum(each.climbing_sum for each in environments) / ticks}
-    for cause in ("undiscovered", "lost", "switching"):
-        costs = (each.error_sum - each.climbing_sum for each in environments if each.cause == cause)
-        metrics[f"error_{cause}"] = math.fsum(costs) / ticks
+def _causes(rows: Rows, ticks: int) -> Metrics:
+    metrics: Metrics = {"error_climbing": _sum(rows["climbing_sum"]) / ticks}
+    costs = rows["error_sum"] - rows["climbing_sum"]
+    for number, cause in enumerate(WRONG_PEAK_CAUSES):
+        metrics[f"error_{cause}"] = _sum(costs[rows["cause"] == number]) / ticks
     return metrics
 
 
-def _detection(environments: list[EnvironmentRecord]) -> Metrics:
-    right = sum(each.reported_after is not None for each in environments)
-    false_alarms = sum(each.false_alarms for each in environments)
+def _detection(rows: Rows) -> Metrics:
+    is_reported = rows["reported_after"] != NONE
+    right, false_alarms = _sum(is_reported), _sum(rows["false_alarms"])
     if right + false_alarms == 0:
         return {}
-    silent = [each for each in environments if each.silent]
+    is_silent = (rows["start"] > 0) & (rows["announced"] == 0)
     return {
-        "detection_recall": _mean(each.reported_after is not None for each in silent),
-        "detection_recall_subtle": _mean(each.reported_after is not None for each in silent if each.subtle),
-        "detection_delay": _mean(each.reported_after for each in silent if each.reported_after is not None),
+        "detection_recall": _mean(is_reported[is_silent]),
+        "detection_recall_subtle": _mean(is_reported[is_silent & (rows["subtle"] > 0)]),
+        "detection_delay": _mean(rows["reported_after"][is_silent & is_reported]),
         "detection_precision": right / (right + false_alarms),
         "false_alarms": false_alarms,
     }

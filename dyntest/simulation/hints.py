@@ -21,10 +21,10 @@ _SHORTFALL = 0.5  # in standard deviations: a minimizer that restarts often also
 def hints_for(record: Record, landscape: Landscape, noise: float) -> list[str]:
     """`landscape` is the run's last."""
     evaluations, value_sum = 0, 0.0
-    for environment in reversed(record.environments):  # the last, and if it was short, those like it before
-        if evaluations >= _LEAST_EVIDENCE or environment.peaks != len(landscape.ids):
+    for row in record.table.rows[::-1]:  # the last, and if it was short, those like it before
+        if evaluations >= _LEAST_EVIDENCE or row["peaks"] != len(landscape.ids):
             break
-        evaluations, value_sum = evaluations + environment.length, value_sum + environment.value_sum
+        evaluations, value_sum = evaluations + int(row["length"]), value_sum + float(row["value_sum"])
     # Probing a user's own landscape would cost calls that they did not ask for.
     if evaluations < _LEAST_EVIDENCE or isinstance(landscape, CustomLandscape):
         return []
@@ -41,8 +41,5 @@ def hints_for(record: Record, landscape: Landscape, noise: float) -> list[str]:
 
 def _once_climbed(record: Record, error_by_chance: float) -> bool:
     """A maximizer that a change has stranded did better than chance before it. A minimizer never does."""
-    return any(
-        each.optimum is not None and each.optimum - each.value_sum / each.length < error_by_chance / 2
-        for each in record.environments
-        if each.length >= _LEAST_EVIDENCE
-    )
+    rows = record.table.rows[record.table.rows["length"] >= _LEAST_EVIDENCE]
+    return bool((rows["optimum"] - rows["value_sum"] / rows["length"] < error_by_chance / 2).any())

@@ -1,27 +1,32 @@
-"""Turns the evaluator's running sums into one record for each environment."""
+"""Turns the evaluator's running sums into a row for each environment."""
+
+import math
 
 import numpy as np
 
+from dyntest.compiler.native import address_of
 from dyntest.landscapes import Landscape
-from dyntest.measures.record import CURVE_POINTS, RECOVERY_TICKS, EnvironmentRecord, Record, WrongPeakCause
+from dyntest.measures.record import CURVE_POINTS, NONE, RECOVERY_TICKS, EnvironmentTable, Record
 from dyntest.scenario import Scenario
+from dyntest.simulation.rows import Row, Survey, begin_row, update_row
 from dyntest.simulation.state import State
-from dyntest.simulation.survey import Survey, begin_environment, count_covered
 from dyntest.simulation.world import NO_IDS, Change
 from dyntest.support.arrays import Indices, Mask
 
 _TRACKED_SHARE = 0.05  # of the box's mean side
 _RECOVERY_TICKS = np.array(RECOVERY_TICKS, dtype=np.int64)
+_ROW = np.dtype(Row)
 
 
 class Recorder:
     """`found_at`, `tracked` and `visible` describe the present environment, with an item for each peak."""
 
     def __init__(self, scenario: Scenario, state: State, landscape: Landscape) -> None:
-        self._state, self._thresholds = state, scenario.measures
-        self.environments: list[EnvironmentRecord] = []
+        self._state, thresholds = state, scenario.measures
+        self.environments = EnvironmentTable(np.zeros(0, _ROW), [], [])
         self.best_point = np.zeros(scenario.dimension)
-        self._survey = Survey()
+        found_distance = math.nan if thresholds.found_distance is None else thresholds.found_distance
+        self._survey = Survey(environment=NONE, found_distance=found_distance)
         self._survey.point_to(summit=np.zeros(scenario.dimension))
         self._addresses = state.address, self._survey.address
         self._ids = self._last_tracked = NO_IDS
@@ -39,10 +44,10 @@ class Recorder:
             recovery_sums=self._recovery_sums,
             recovery_counts=self._recovery_counts,
         )
-        reach = self._thresholds.tracked_distance
+        reach = thresholds.tracked_distance
         state.tracked_squared = (_TRACKED_SHARE * landscape.mean_side if reach is None else reach) ** 2
-        state.found_value, state.tolerance = self._thresholds.found_value, self._thresholds.recovery_tolerance
-        self._begin(landscape, Change((), False), may_be_subtle=False)
+        state.found_value, state.tolerance = thresholds.found_value, thresholds.recovery_tolerance
+        self._begin(landscape, Change((), False))
 
     @property
     def visible(self) -> Mask:
@@ -54,58 +59,50 @@ class Recorder:
     def change(self, landscape: Landscape, offset: float, change: Change, gauges: dict[str, float]) -> None:
         """End the present environment, and begin one on the changed `landscape`."""
         self._update(gauges)
-        may_be_subtle, self._state.offset = offset == self._state.offset, offset
-        self._begin(landscape, change, may_be_subtle)
+        self._state.offset = offset
+        self._begin(landscape, change)
 
-    def _begin(self, landscape: Landscape, change: Change, may_be_subtle: bool) -> None:
-        state, survey, count, best = self._state, self._survey, len(landscape.ids), self._state.best
+    def _begin(self, landscape: Landscape, change: Change) -> None:
+        table, (state, survey) = self.environments, self._addresses
         if landscape.ids is not self._ids:
             self._follow(landscape)
-        start = begin_environment.call(*self._addresses)
-        if count:
-            subtle, cause = may_be_subtle and survey.is_subtle > 0, self._cause(survey.highest_last_tracked)
-            optimum: float | None = state.optimum
-        else:  # a landscape in Python
-            subtle, cause = may_be_subtle and bool(landscape.values(self.best_point[None])[0] == best), None
+        used = len(table.events)
+        if used == len(table.rows):
+            table.rows = np.append(table.rows, np.zeros(max(128, used), _ROW))
+            self._first_row = address_of(table.rows)
+        self._row = self._first_row + used * _ROW.itemsize
+        may_be_subtle = begin_row.call(state, survey, self._row, change.announced)
+        table.events.append(change.events)
+        table.gauges.append({})
+        if not len(self._ids):  # a landscape in Python
+            row = table.rows[used]
+            if may_be_subtle:
+                row["subtle"] = landscape.values(self.best_point[None])[0] == table.rows[used - 1]["best"]
             optimum = landscape.optimum
-            state.optimum = optimum or 0.0
-        reach, (events, announced) = self._thresholds.found_distance, change
-        state.found_squared = (survey.found_distance if reach is None else reach) ** 2
-        self.environments.append(
-            EnvironmentRecord(start, events, announced, subtle, optimum, cause, count, survey.visible)
-        )
+            row["optimum"], self._state.optimum = math.nan if optimum is None else optimum, optimum or 0.0
 
     def _follow(self, landscape: Landscape) -> None:
         """Give each of its peaks a row."""
         self._last_tracked_by_id.update(zip(self._ids.tolist(), self._last_tracked.tolist()))
         self._ids = landscape.ids
-        self._last_tracked = np.array([self._last_tracked_by_id.get(peak, -1) for peak in self._ids.tolist()], np.int64)
+        self._last_tracked = np.array(
+            [self._last_tracked_by_id.get(peak, NONE) for peak in self._ids.tolist()], np.int64
+        )
         self.found_at, self.tracked, self._is_visible = np.zeros((3, len(self._ids)), dtype=np.int64)
         self._state.point_to(surface=landscape.surface, found_at=self.found_at, tracked=self.tracked)
         self._survey.point_to(is_visible=self._is_visible, last_tracked=self._last_tracked)
 
-    def _cause(self, latest: int) -> WrongPeakCause:
-        """From the `latest` environment that tracked one of the highest peaks."""
-        return "undiscovered" if latest < 0 else "switching" if latest == len(self.environments) - 1 else "lost"
-
     def _update(self, gauges: dict[str, float]) -> None:
-        state, survey, present = self._state, self._survey, self.environments[-1]
-        present.length = count_covered.call(*self._addresses, present.peaks, len(self.environments) - 1)
-        present.best, present.gauges = state.best, gauges
-        present.best_sum, present.value_sum = state.best_sum, state.value_sum
-        present.error_sum, present.climbing_sum = state.error_sum, state.climbing_sum
-        present.found, present.tracked = survey.found, survey.tracked
-        if state.recovered_at and present.optimum is not None:
-            present.recovered_after = state.recovered_at - present.start
-        if present.found == present.visible > 0:
-            present.all_found_after = survey.last_found_at - present.start
+        state, survey = self._addresses
+        update_row.call(state, survey, self._row)
+        self.environments.gauges[-1] = gauges
 
     def report(self) -> None:
         """Judge the optimizer's claim that it has detected a change."""
-        tick, claimed = self._state.tick, self.environments[-1]
-        if claimed.silent and claimed.start == tick:  # no evaluation has seen this one, so the claim is about the last
-            claimed = self.environments[-2]
-        if claimed.events and claimed.reported_after is None:
+        tick, claimed = self._state.tick, Row.from_address(self._row)
+        if 0 < claimed.start == tick and not claimed.announced:  # no evaluation has seen it, so it is about the last
+            claimed = Row.from_address(self._row - _ROW.itemsize)
+        if claimed.start > 0 and claimed.reported_after == NONE:
             claimed.reported_after = tick - claimed.start
         else:
             claimed.false_alarms += 1
@@ -116,7 +113,7 @@ class Recorder:
         ticks = self._curve_ticks[: self._state.curve_index]
         sampled = self._recovery_counts > 0
         return Record(
-            environments=list(self.environments),
+            table=self.environments.copy(),
             out_of_bounds=self._state.out_of_bounds,
             curve_ticks=ticks.tolist(),
             curve_errors=(self._curve_sums[: len(ticks)] / np.diff(ticks, prepend=0)).tolist(),
