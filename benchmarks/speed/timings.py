@@ -1,6 +1,7 @@
 """Each measurement, as rows of the report."""
 
 import functools
+import itertools
 import os
 import statistics
 import subprocess
@@ -71,11 +72,21 @@ def slower(work: str, ours: float, peer: str, theirs: float, most: float | None 
     return Row(work, shown(ours), f"{peer}: {shown(theirs)}", f"{factor(ours / theirs)} the time", target, met)
 
 
-def run_seconds(optimizer: Any, name: str = "mpb", repeats: int = 5, **overrides: Any) -> float:
+def in_turns(repeats: int, *works: Callable[[], object]) -> list[float]:
+    """The median of each. They take turns, so that a slow spell of the machine falls on all of them."""
+    rounds = [[seconds(work, 1) for work in works] for _ in range(repeats)]
+    return [statistics.median(times) for times in zip(*rounds)]
+
+
+def next_run(optimizer: Any, name: str = "mpb", **overrides: Any) -> Callable[[], object]:
     scenario = dyntest.load_scenario(name, overrides)
     dyntest.simulate(optimizer, dyntest.load_scenario(scenario, {"budget": 6000}))  # compiles
-    seeds = iter(range(repeats))
-    return seconds(lambda: dyntest.simulate(optimizer, scenario, next(seeds)), repeats)
+    seeds = itertools.count()
+    return lambda: dyntest.simulate(optimizer, scenario, next(seeds))
+
+
+def run_seconds(optimizer: Any, name: str = "mpb", repeats: int = 5, **overrides: Any) -> float:
+    return seconds(next_run(optimizer, name, **overrides), repeats)
 
 
 def _one_by_one(evaluate: Callable[[Any], object]) -> None:
@@ -111,7 +122,7 @@ def whole_runs() -> Iterator[Row]:
     for name in BUILTINS:
         repeats, least = (15, 100) if name == "acf-pso" else (3, 30)
         yield faster(f"`{name}` on `mpb`", run_seconds(name, repeats=repeats), "multi-swarm on DEAP", multiswarm, least)
-    reference, acf = (run_seconds(name, repeats=15) for name in ("reference", "acf-pso"))
+    reference, acf = in_turns(15, next_run("reference"), next_run("acf-pso"))
     yield slower("`reference` on `mpb`", reference, "`acf-pso`", acf, 3)
 
 
@@ -122,7 +133,7 @@ def _plain_dynportal_seconds(seed: int) -> float:
 
 
 def competition() -> Iterator[Row]:
-    on_gmpb, on_dynportal = (run_seconds("acf-pso", name, _SEEDS) for name in ("gmpb-f2", "dynportal-p2"))
+    on_gmpb, on_dynportal = in_turns(_SEEDS, next_run("acf-pso", "gmpb-f2"), next_run("acf-pso", "dynportal-p2"))
     theirs = gmpb.GMPB(gmpb.GMPBConfig(d=5, m=10, lb=-50, ub=50, change_frequency=5000), seed=0)
     calls = seconds(lambda: [theirs.evaluate(point) for point in POINTS[:_SAMPLE] - 50], 1) * BUDGET / _SAMPLE
     yield faster("`acf-pso` on `gmpb-f2`", on_gmpb, "500,000 `gmpb` calls", calls, 150)
@@ -136,7 +147,6 @@ def competition() -> Iterator[Row]:
 
 
 def growth() -> Iterator[Row]:
-    base = run_seconds("acf-pso", repeats=15)
     for work, overrides, most in [
         ("ten times the peaks", {"landscape.count": 100}, 10),
         ("ten times the dimensions", {"dimension": 50}, 10),
@@ -144,7 +154,8 @@ def growth() -> Iterator[Row]:
         ("2,000 peaks", {"landscape.count": 2000}, 200),
         ("a change at every tenth evaluation", {"events.drift.every": 10}, 15),
     ]:
-        yield slower(f"`acf-pso`, {work}", run_seconds("acf-pso", repeats=3, **overrides), "on `mpb`", base, most)
+        grown, base = in_turns(9, next_run("acf-pso", **overrides), next_run("acf-pso"))
+        yield slower(f"`acf-pso`, {work}", grown, "on `mpb`", base, most)
     small, large = (float(_python("-c", _MEMORY, str(budget))) for budget in (BUDGET, 10 * BUDGET))
     ours, peer, ratio = f"{large:.1f} MB", f"on `mpb`: {small:.1f} MB", large / small
     yield Row("memory at ten times the budget", ours, peer, f"{ratio:.2f}× as much", "no growth", ratio < 1.02)

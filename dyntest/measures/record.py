@@ -76,8 +76,10 @@ class EnvironmentTable:
     def first(self, count: int) -> list[EnvironmentRecord]:
         return [self[index] for index in range(min(count, len(self)))]
 
-    def copy(self) -> "EnvironmentTable":
-        return EnvironmentTable(self.rows[: len(self)].copy(), list(self.events), list(self.gauges))
+    def copy(self, spare: int = 0) -> "EnvironmentTable":
+        used, rows = self.rows[: len(self)].view(np.uint8), np.zeros(len(self) + spare, self.rows.dtype)
+        rows.view(np.uint8)[: len(used)] = used  # as bytes, since NumPy would copy each field in turn
+        return EnvironmentTable(rows, list(self.events), list(self.gauges))
 
 
 @dataclass

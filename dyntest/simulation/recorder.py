@@ -68,7 +68,7 @@ class Recorder:
             self._follow(landscape)
         used = len(table.events)
         if used == len(table.rows):
-            table.rows = np.append(table.rows, np.zeros(max(128, used), _ROW))
+            table.rows = table.copy(spare=max(128, used)).rows
             self._first_row = address_of(table.rows)
         self._row = self._first_row + used * _ROW.itemsize
         may_be_subtle = begin_row.call(state, survey, self._row, change.announced)
