@@ -28,7 +28,7 @@ plain NumPy DynPORTAL were timed on 5,000 points, the second on the first enviro
 time of all `cec2027` is 31 times that of seed 0 on each instance, and half of that on two cores. Memory is a fresh
 process's resident size after the run, with the same number of changes.
 The machine's speed wanders, so a ratio can move by a fifth between runs of this command. Where the peer is another run
-of dyntest, the two take turns, which steadies it.
+of dyntest or the plain DynPORTAL, the two take turns, which steadies it.
 """
 
 

@@ -133,11 +133,13 @@ def _plain_dynportal_seconds(seed: int) -> float:
 
 
 def competition() -> Iterator[Row]:
-    on_gmpb, on_dynportal = in_turns(_SEEDS, next_run("acf-pso", "gmpb-f2"), next_run("acf-pso", "dynportal-p2"))
+    runs = next_run("acf-pso", "gmpb-f2"), next_run("acf-pso", "dynportal-p2")
+    rounds = [(*in_turns(1, *runs), _plain_dynportal_seconds(seed)) for seed in range(_SEEDS)]
+    on_gmpb, on_dynportal, plain = map(statistics.median, zip(*rounds))
     theirs = gmpb.GMPB(gmpb.GMPBConfig(d=5, m=10, lb=-50, ub=50, change_frequency=5000), seed=0)
     calls = seconds(lambda: [theirs.evaluate(point) for point in POINTS[:_SAMPLE] - 50], 1) * BUDGET / _SAMPLE
     yield faster("`acf-pso` on `gmpb-f2`", on_gmpb, "500,000 `gmpb` calls", calls, 150)
-    work, plain = "`acf-pso` on `dynportal-p2`", statistics.median(map(_plain_dynportal_seconds, range(_SEEDS)))
+    work = "`acf-pso` on `dynportal-p2`"
     yield slower(work, on_dynportal, "on `gmpb-f2`", on_gmpb, 4)
     yield faster(work, on_dynportal, "500,000 points in plain NumPy, five at a time", plain, 100)
     each = sum(run_seconds("acf-pso", name, 1) for name in suites()["cec2027"])

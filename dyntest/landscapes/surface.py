@@ -8,7 +8,7 @@ from dyntest.compiler.native import Block, Floats, Native, advance, block, call_
 
 # How a peak's score follows from its `top`, its `slope` and the squared distance to it.
 CONE, INVERSE, GAUSSIAN, NEAREST = range(4)
-SCRATCH_ROWS = 10
+SCRATCH_ROWS = 17
 
 
 @block

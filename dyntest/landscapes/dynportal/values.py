@@ -17,7 +17,7 @@ from dyntest.landscapes.surface import Surface, find_owner, squared_distance, wh
 
 # `surface.constants` holds s, the formulas' unit of length, the box's low ends and its high ends.
 CONTRACTION, _UNIT, _BOX = range(3)
-_GROUP = 4  # `surface.scratch` has room for no more
+_GROUP = 8  # `surface.scratch` has room for no more
 _RULED_OUT = -1
 _FAR = 1e9  # an event in Python may move a centre anywhere
 
@@ -72,14 +72,16 @@ def dynportal_value(surface: Surface, point: Floats) -> float:
     clipped, group = surface.scratch, advance(surface.scratch, dimension)
     for axis in range(dimension):
         clipped[axis] = min(max(point[axis], box[axis]), box[dimension + axis])
-    find_owner(surface, clipped)  # were the peaks cones. It is the likeliest, and sets a high bar early
-    likeliest = surface.owner
-    best, group[0], count, following = -math.inf, likeliest, 1, 0
+    # The last point's winner, and this one's were the peaks cones, are the likeliest. They set a high bar early.
+    last = min(surface.owner, surface.count - 1)
+    find_owner(surface, clipped)
+    as_cones = surface.owner
+    best, group[0], group[1], count, following = -math.inf, as_cones, last, 1 + (last != as_cones), 0
     while count:
         best, count = _best_of(surface, group, count, clipped, best), 0
         while count < _GROUP and following < surface.count:
             group[count] = following
-            count += (surface.heights[following] > best) & (following != likeliest)
+            count += (surface.heights[following] > best) & (following != as_cones) & (following != last)
             following += 1
     # The transforms can fold a far point onto the summit, so coverage takes the lesser distance: after or before them.
     surface.squared = min(surface.squared, squared_distance(surface, clipped, surface.owner))
