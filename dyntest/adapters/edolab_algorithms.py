@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from dyntest.adapters.edolab_problem import EdolabProblem
-from dyntest.adapters.edolab_settings import CLAIMS, Parameter, known_facts, signature_with
+from dyntest.adapters.edolab_settings import CLAIMS, STATED, Parameter, fallback_hint, known_facts, signature_with
 from dyntest.adapters.matlab_code import MatlabAlgorithm
 from dyntest.simulation import Problem
 from dyntest.support.errors import InputError, did_you_mean
@@ -120,7 +120,8 @@ def _parameters(kind: Any) -> list[Parameter]:
 
 def _parameter(name: str, spec: Any) -> Parameter:
     field = spec.get if isinstance(spec, Mapping) else lambda key, default: getattr(spec, key, default)
-    return Parameter(name, field("default", spec), field("kind", ""), field("description", "") or "")
+    description = field("description", "") or ""
+    return Parameter(name, field("default", spec), field("kind", ""), description, field("bounds", None))
 
 
 class _PythonAlgorithm(Adapter):
@@ -136,7 +137,8 @@ class _PythonAlgorithm(Adapter):
         return dict(CLAIMS)
 
     def __call__(self, problem: Problem, rng: np.random.Generator, **settings: Any) -> None:
-        shown, algorithm = EdolabProblem(problem, known_facts(problem, settings)), self.__wrapped__()
+        facts = known_facts(problem, settings)
+        shown, algorithm = EdolabProblem(problem, facts), self.__wrapped__()
         parameters = _parameters(self.__wrapped__)
         algorithm.parameters = {each.name: settings.get(each.name, each.default) for each in parameters}
         algorithm.rng, algorithm.problem, algorithm.iteration = rng, shown, 0
@@ -149,6 +151,7 @@ class _PythonAlgorithm(Adapter):
                 shown.state.acknowledge_change()
                 if hasattr(algorithm, "on_environment_change"):
                     algorithm.on_environment_change(shown)
+        problem._hints += [fallback_hint(fact) for fact in STATED if fact in shown.parameters.asked - facts.keys()]
 
 
 class _PythonFile(_PythonAlgorithm):

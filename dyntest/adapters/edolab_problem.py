@@ -19,7 +19,22 @@ class HiddenParameter(KeyError):
 
 
 class _Parameters(dict[str, Any]):
+    """Notes what is asked for: an algorithm that falls back on a default runs otherwise than at home."""
+
+    def __init__(self, facts: dict[str, Any]) -> None:
+        super().__init__(facts)
+        self.asked: set[object] = set()
+
+    def __contains__(self, name: object) -> bool:
+        self.asked.add(name)
+        return super().__contains__(name)
+
+    def get(self, name: str, default: Any = None) -> Any:
+        self.asked.add(name)
+        return super().get(name, default)
+
     def __missing__(self, name: str) -> NoReturn:
+        self.asked.add(name)
         raise HiddenParameter(refusal(f'problem.parameters["{name}"]', name))
 
 
@@ -84,4 +99,6 @@ class EdolabProblem:
         self.state.terminated = self.state.fe >= self._problem.budget
 
     def __getattr__(self, name: str) -> NoReturn:
+        if name == "change_frequency":
+            self.parameters.asked.add("ChangeFrequency")
         raise HiddenAttribute(refusal(f"problem.{name}", "ChangeFrequency" if name == "change_frequency" else name))

@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 from dyntest.optimizers.builtin import setting
 from dyntest.simulation import Problem
+from dyntest.usercode.settings import Options
 
 CLAIMS = {"announced": True, "cubic": True}
 
@@ -26,16 +27,24 @@ class Parameter(NamedTuple):
     default: Any
     kind: str
     description: str
+    options: Any  # of the kind "option". A number's range only sizes EDOLAB's own input fields, so it is not checked
+
+    def annotation(self) -> Any:
+        texts = self.options if self.kind == "option" and isinstance(self.options, list | tuple) else ()
+        if self.default in texts and all(isinstance(text, str) for text in texts):
+            return Annotated[object, setting(self.description), Options(tuple(texts))]
+        is_plain = isinstance(self.default, bool) == (self.kind == "boolean") and isinstance(self.default, int | float)
+        return Annotated[_KINDS.get(self.kind, object) if is_plain else object, setting(self.description)]
 
 
 def signature_with(parameters: Iterable[Parameter]) -> inspect.Signature:
     """That of an optimizer whose settings are these parameters, and the facts that a user may state."""
     settings = {name: (None, Annotated[kind, setting(text, gt=0)]) for name, (kind, _, text) in STATED.items()}
-    own = {}
-    for name, default, kind, description in parameters:
-        if name.isidentifier() and not keyword.iskeyword(name) and name not in ("problem", "rng"):
-            is_plain = isinstance(default, bool) == (kind == "boolean") and isinstance(default, int | float)
-            own[name] = default, Annotated[_KINDS.get(kind, object) if is_plain else object, setting(description)]
+    own = {
+        each.name: (each.default, each.annotation())
+        for each in parameters
+        if each.name.isidentifier() and not keyword.iskeyword(each.name) and each.name not in ("problem", "rng")
+    }
     return inspect.Signature(
         [inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD) for name in ("problem", "rng")]
         + [
@@ -53,6 +62,13 @@ def known_facts(problem: Problem, settings: Mapping[str, Any]) -> dict[str, Any]
         "MaxCoordinate": float(problem.upper.max()),
         "EnvironmentNumber": min(problem.budget, _MOST_ENVIRONMENTS),  # algorithms size their arrays by it
     } | {name: settings[name] for name in STATED if settings.get(name) is not None}
+
+
+def fallback_hint(fact: str) -> str:
+    return (
+        f"it looked for {fact}, which EDOLAB tells it and dyntest does not, and went on without. To run it as at home, "
+        f"state the value after its path, such as ,{fact}={STATED[fact][1]}."
+    )
 
 
 def refusal(spelling: str, fact: str) -> str:

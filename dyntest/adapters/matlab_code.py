@@ -174,7 +174,7 @@ class MatlabAlgorithm(MatlabFunction):
             if "error" in outcome:
                 raise _failure(outcome, {})
             return [
-                Parameter(key, each["value"], each.get("type", ""), each.get("description", ""))
+                Parameter(key, each["value"], each.get("type", ""), each.get("description", ""), each.get("options"))
                 for key, each in outcome["result"].items()
             ]
         except (ProgramFailed, AttributeError, KeyError, TypeError) as error:

@@ -1,6 +1,7 @@
 """The contract: what must hold on every run, however hard the scenario."""
 
 import re
+import textwrap
 from pathlib import Path
 
 from dyntest.experiment.results import RunResult
@@ -43,7 +44,7 @@ def no_crash(trial: Trial) -> Verdict | None:
     run = trial._attempt()
     if run.status not in ("crashed", "exited", "killed"):
         return None
-    error = (run.error or "").partition("\n")[0][:200].rstrip(".")
+    error = textwrap.shorten((run.error or "").partition("\n")[0], 300, placeholder=" [...]").rstrip(".")
     return _broken(f"It crashes{_place(run)}: {error}.", _gist(run) + _place(run))
 
 

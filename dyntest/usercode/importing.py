@@ -21,6 +21,8 @@ from dyntest.support.prints import prints_diverted
 from dyntest.usercode.place import here, located
 
 _PROJECT_MARKS = ("pyproject.toml", "setup.py", ".git")
+_GUARD = 'Fix that, and keep code that should not run on import under `if __name__ == "__main__":`.'
+_INSTALL = "If that is a package, install it with pip where dyntest is installed. If it is your own, check its name."
 _cached_code = SourceFileLoader.get_code
 
 
@@ -139,17 +141,17 @@ def _explained(place: object) -> Iterator[None]:
             yield
     except (Exception, SystemExit) as error:
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.name == "<module>"]
+        is_missing = isinstance(error, ModuleNotFoundError)
+        frames = frames[-1:] if is_missing else frames
         line = f" ({frames[0].filename}, line {frames[0].lineno})" if frames else ""
-        raise cannot_import(place, f"{type(error).__name__}: {error}{line}.") from None
+        fix = _INSTALL if is_missing else _GUARD
+        raise cannot_import(place, f"{type(error).__name__}: {error}{line}.", fix) from None
     finally:
         SourceFileLoader.get_code = get_code  # type: ignore[method-assign]
 
 
-def cannot_import(place: object, cause: str) -> InputError:
-    return InputError(
-        f"{place} cannot be imported: {cause} Fix that, and keep code that should not run on import under "
-        '`if __name__ == "__main__":`.'
-    )
+def cannot_import(place: object, cause: str, fix: str = _GUARD) -> InputError:
+    return InputError(f"{place} cannot be imported: {cause} {fix}")
 
 
 def _add_to_path(folders: list[Path]) -> list[str]:

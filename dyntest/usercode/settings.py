@@ -17,6 +17,19 @@ _CHECKED = {int: Whole, float: Real, bool: bool}
 _LIMITS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 
 
+class Options(NamedTuple):
+    """In an annotation: the texts that a setting may be. A number is left to the optimizer."""
+
+    texts: tuple[str, ...]
+
+    def spelled(self, value: Any, where: str) -> Any:
+        if not isinstance(value, str) or value in self.texts:
+            return value
+        if found := next((text for text in self.texts if text.casefold() == value.casefold()), None):
+            return found
+        raise InputError(f"{where} is '{value}', which is not one of its options. {did_you_mean(value, self.texts)}")
+
+
 class Setting(NamedTuple):
     name: str
     default: Any  # inspect.Parameter.empty if it must be given
@@ -64,7 +77,7 @@ def settings_of(function: Callable[..., Any]) -> dict[str, Setting]:
                 for rule in info.metadata
                 for key, sign in _LIMITS.items()
                 if hasattr(rule, key)
-            ]
+            ] + [text for extra in extras if isinstance(extra, Options) for text in extra.texts]
             settings[parameter.name] = Setting(
                 parameter.name, parameter.default, info.description or "", ", ".join(limits), parameter.annotation
             )
@@ -115,6 +128,8 @@ def _refuse_idle(function: Callable[..., Any], where: str) -> None:
 def _converted(setting: Setting, value: Any, where: str) -> Any:
     hint = setting.annotation
     kind, *extras = get_args(hint) if get_origin(hint) is Annotated else (hint,)
+    if options := next((extra for extra in extras if isinstance(extra, Options)), None):
+        return options.spelled(value, f"{where}: {setting.name}")
     if hint is inspect.Parameter.empty and type(setting.default) is float:
         kind = float
     if not isinstance(kind, type) or kind not in _CHECKED or (value is None and setting.default is None):

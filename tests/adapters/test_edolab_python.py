@@ -149,6 +149,40 @@ def test_a_user_may_state_what_it_should_assume(cone):
     assert dyntest.simulate(reader, cone(), settings={"changefrequency": 9}).evaluations == 400
 
 
+@pytest.mark.parametrize(
+    ("expression", "fact"),
+    [
+        ("problem.parameters.get('PeakNumber', 1)", "PeakNumber"),
+        ("float('ShiftSeverity' in problem.parameters)", "ShiftSeverity"),
+        ("getattr(problem, 'change_frequency', 1)", "ChangeFrequency"),
+    ],
+)
+def test_a_default_in_place_of_a_hidden_fact_is_pointed_out(expression, fact, cone):
+    (hint,) = dyntest.simulate(reading(expression), cone()).hints
+    assert f"it looked for {fact}" in hint and f",{fact}=" in hint
+    assert not dyntest.simulate(reading(expression), cone(), settings={fact: 3}).hints
+
+
+def test_an_option_is_one_of_its_choices(cone):
+    given = []
+
+    class Chooser:
+        def parameter_specs(self):
+            return {"Strategy": {"default": "DE/BEST/2", "kind": "option", "bounds": ("DE/RAND/1", "DE/BEST/2")}}
+
+        def initialize(self, problem):
+            given.append(self.parameters["Strategy"])
+
+        def iterate(self, problem):
+            problem.evaluate(np.zeros((400, 2)))
+
+    for value in ("DE/rand/1", 3):
+        dyntest.simulate(edolab(Chooser), cone(), settings={"strategy": value})
+    assert given == ["DE/RAND/1", 3]
+    with pytest.raises(dyntest.InputError, match=r"Strategy is 'DE/RAND/3', .* Did you mean 'DE/RAND/1'"):
+        dyntest.simulate(edolab(Chooser), cone(), settings={"strategy": "DE/RAND/3"})
+
+
 def test_what_its_author_declares_wins_over_the_adapters_claims():
     kind = dyntest.within(cubic=False, noise=0)(reading("1").__wrapped__)
     assert claims_of(edolab(kind)) == {"announced": True, "cubic": False, "noise": 0}

@@ -42,7 +42,7 @@ end
 PARAMETERS = """
 function P = getAlgConfigurableParameters_Mine()
 P.Size = struct('value', 6, 'type', 'integer', 'range', [1, 9], 'description', 'Rows.');
-P.Style = struct('value', 'Fixed CR/F', 'type', 'option');
+P.Style = struct('value', 'Fixed CR/F', 'type', 'option', 'options', {{'Fixed CR/F', 'DE/BEST 2'}});
 end
 """
 LOG = r"fprintf('%d %d %d %d;', sum(isnan(values)), Problem.FE, Problem.RecentChange, Problem.Environmentcounter);"
@@ -98,10 +98,12 @@ def test_runs_share_a_process_but_no_state_and_repeat_despite_reseeding(algorith
 
 
 def test_its_parameters_are_its_settings(algorithm, told, capfd):
-    dyntest.simulate(algorithm("disp(Own.Style.value); disp(Own.Size.value)") + ",size=3,Style=DE/BEST 2", told)
+    dyntest.simulate(algorithm("disp(Own.Style.value); disp(Own.Size.value)") + ",size=3,Style=de/best 2", told)
     assert capfd.readouterr().err == "DE/BEST 2\n3\n"
     with pytest.raises(dyntest.InputError, match="Did you mean 'Size'"):
         dyntest.simulate(algorithm() + ",Sise=3", told)
+    with pytest.raises(dyntest.InputError, match="Choose from: Fixed CR/F, DE/BEST 2"):
+        dyntest.simulate(algorithm() + ",Style=banana", told)
 
 
 @pytest.mark.parametrize(

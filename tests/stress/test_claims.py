@@ -76,9 +76,10 @@ def test_a_run_outside_the_claims_says_so(project, runner):
 
 
 @pytest.mark.parametrize(("cost", "budget"), [(1e-5, 20_000), (0.00025, 5_000), (0.002, 1_000), (0.01, 100), (1, 10)])
-def test_budgets_fit_the_speed_whatever_a_start_costs(cost, budget):
+@pytest.mark.parametrize("start", [0.4, 2.7])
+def test_budgets_fit_the_speed_whatever_a_start_costs(start, cost, budget):
     def run(subject, scenario, seed):
-        return SimpleNamespace(status="ok", seconds=0.4 + 3 * (seed == 0) + cost * scenario.budget)
+        return SimpleNamespace(status="ok", seconds=start + 3 * (seed == 0) + cost * scenario.budget)
 
     assert affordable_budget(SimpleNamespace(subject=None, run=run), Space(), 60) == budget
 

@@ -53,6 +53,7 @@ def test_settings_take_their_parameters_spelling_and_type(write):
         ("broken.py:own", r"ZeroDivisionError.*line 2"),
         ("itself.py:own", "runs itself"),
         ("absent_module:own", "No module named"),
+        ("needy.py:own", r"'absent_package' \(.*clusters.py, line 2\). If that is a package, install it"),
         ("exec:./absent", "not a program"),
         ("exec:", "not a program"),
     ],
@@ -60,6 +61,8 @@ def test_settings_take_their_parameters_spelling_and_type(write):
 def test_a_bad_name_is_explained(write, shared_importer, name, words):
     write("own.py", OWN)
     write("broken.py", "x = 0\n1 / x")
+    write("needy.py", "import clusters")
+    write("clusters.py", "import math\nimport absent_package")
     write("dying.py", "import os; os._exit(0)")
     write("itself.py", OWN, "import dyntest\ndyntest.simulate('itself.py:own', 'mpb')")
     with pytest.raises(dyntest.InputError, match=words):
