@@ -10,7 +10,7 @@ from dyntest.report.drawing.latex import to_latex
 from dyntest.report.drawing.markdown import to_markdown
 from dyntest.report.drawing.numbers import counted, number, quantity
 from dyntest.report.drawing.terminal import TerminalDocument, name_key, short_names
-from dyntest.report.runs.notes import notes_on, same_runs
+from dyntest.report.runs.notes import notes_on, same_runs, usual_hints
 from dyntest.report.runs.tables import by_scenario
 
 FORMATS = ("text", "json", "markdown", "latex")
@@ -47,7 +47,7 @@ def _notes(ranking: Ranking, results: Results) -> list[str]:
             f"With {counted(fewest, 'run')} no difference can be significant, so every pair ties. "
             f"It takes at least {ranking.runs_needed}."
         )
-    return [*notes, *notes_on(scenarios, same_runs)]
+    return [*notes, *notes_on(scenarios, usual_hints), *notes_on(scenarios, same_runs)]
 
 
 def _chance(p_value: float) -> str:

@@ -158,9 +158,16 @@ def test_a_user_may_state_what_it_should_assume(cone):
     ],
 )
 def test_a_default_in_place_of_a_hidden_fact_is_pointed_out(expression, fact, cone):
-    (hint,) = dyntest.simulate(reading(expression), cone()).hints
+    without, told = (dyntest.simulate(reading(expression), cone(), settings=each).hints for each in ({}, {fact: 3}))
+    (hint,) = set(without) - set(told)  # both stand in a corner, which has its own hint
     assert f"it looked for {fact}" in hint and f",{fact}=" in hint
-    assert not dyntest.simulate(reading(expression), cone(), settings={fact: 3}).hints
+
+
+def test_a_ranking_points_that_out_too(checkout, cli):
+    file = checkout / "Competition/sampler/algorithm.py"
+    file.write_text(file.read_text().replace("pass", "problem.parameters.get('PeakNumber', 1)"))
+    status, out, _ = cli("compare", "edolab:lab/Competition/sampler", "random", *SHORT[:4], "--runs", 2, "--jobs", 1)
+    assert status == 0 and "it looked for PeakNumber" in " ".join(out.split())
 
 
 def test_an_option_is_one_of_its_choices(cone):
