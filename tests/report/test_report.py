@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rich.console import detect_legacy_windows
 from scipy import stats
 
 from dyntest.experiment.statistics import estimate
@@ -72,7 +71,7 @@ def test_any_size_in_the_environment_gives_the_whole_report(cli, store, monkeypa
     monkeypatch.setenv("LINES", columns)
     monkeypatch.setattr("os.get_terminal_size", lambda _: os.terminal_size((80, 24)))
     status, out, _ = cli("report", "results.jsonl")
-    assert (status, len(out.splitlines()[0])) == (0, width - detect_legacy_windows())  # there Rich spares a column
+    assert (status, len(out.splitlines()[0])) == (0, width)
     assert "Spread over seeds" in out
 
 
