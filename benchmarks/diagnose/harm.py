@@ -19,11 +19,10 @@ import argparse
 import hashlib
 import json
 import multiprocessing
+import os
 import random
-import resource
 import signal
 import sys
-import time
 import types
 import warnings
 from collections import Counter
@@ -73,7 +72,7 @@ class Discarded(Exception):
 
 def _run_in_child(source: str, scenario: dyntest.Scenario, seed: int, pipe: Connection) -> None:
     memory = psutil.Process().memory_info().vms + EXTRA_BYTES
-    resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
+    psutil.Process().rlimit(psutil.RLIMIT_AS, (memory, memory))
     signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS)  # its signal ends the process
     warnings.simplefilter("ignore")
     module = sys.modules["mutant"] = types.ModuleType("mutant")
@@ -239,8 +238,7 @@ def _warm_up(problem: dyntest.Problem, rng: np.random.Generator) -> None:
 
 
 def _cpu_seconds() -> float:
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
+    return sum(os.times()[:4])  # the children's too
 
 
 if __name__ == "__main__":

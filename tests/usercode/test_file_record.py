@@ -13,6 +13,7 @@ import pytest
 import dyntest
 from dyntest.experiment.plan import Experiment
 from dyntest.support import version
+from dyntest.usercode.calls import CAN_FORK
 from dyntest.usercode.file_record import merge
 from dyntest.usercode.optimizer import resolve_all
 
@@ -110,7 +111,8 @@ def test_another_dyntest_of_the_same_number_stops_one(resume, monkeypatch):
 def test_a_remote_worker_must_have_this_machines_packages(write, resume):
     write("own.py", "import deap", BODY.format("x = 1"))
     files = resume().optimizers["own.py:own"]["files"]
-    assert set(files) == {"own.py", "package deap"}
+    assert set(files) >= {"own.py", "package deap"}
+    assert len(files) == 2 or not CAN_FORK  # without a fork, a worker keeps the packages of its earlier optimizers
     merge({}, files, is_remote=True)
     for known in ({}, dict(files)):
         with pytest.raises(dyntest.InputError, match="cluster has another package deap"):
