@@ -27,7 +27,7 @@ class Parameter(NamedTuple):
     default: Any
     kind: str
     description: str
-    options: Any  # of the kind "option". A number's range only sizes EDOLAB's own input fields, so it is not checked
+    options: Any  # of the kind "option". A number's range is not checked, since EDOLAB runs with any value
 
     def annotation(self) -> Any:
         texts = self.options if self.kind == "option" and isinstance(self.options, list | tuple) else ()
