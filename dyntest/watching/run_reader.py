@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dyntest.measures import EnvironmentRecord
+from dyntest.measures.record import NONE
 from dyntest.simulation import Simulation
 from dyntest.watching.snapshot import Coverage, LogEntry, LogKind, NumberedPeaks, TickSample
 
@@ -20,6 +20,7 @@ class RunReader:
 
     def __init__(self, simulation: Simulation) -> None:
         self._simulation, self._environments = simulation, simulation.recorder.environments
+        self.knows_optimum = self._environments[0].optimum is not None
         self.entries: list[LogEntry] = []
         self._numbers: dict[int, int] = {}  # by a peak's id
         self._peaks = self._read_peaks()
@@ -64,13 +65,14 @@ class RunReader:
                 self._note(environment.start, kind, f"{_named(numbers)} {fate}")
 
     def _note_reports(self) -> None:
-        environment: EnvironmentRecord = self._environments[self._index]
-        if (delay := environment.reported_after) is not None and not self._detected:
+        row = self._environments.rows[self._index]  # a whole record would be made anew at every look
+        delay, false_alarms = int(row["reported_after"]), int(row["false_alarms"])
+        if delay != NONE and not self._detected:
             self._detected = True
             text = f"detected after {delay:,}" if delay else "reported at once"
-            self._note(environment.start + delay, LogKind.DETECTION, text)
-        if fresh := environment.false_alarms - self._false_alarms:
-            self._false_alarms = environment.false_alarms
+            self._note(int(row["start"]) + delay, LogKind.DETECTION, text)
+        if fresh := false_alarms - self._false_alarms:
+            self._false_alarms = false_alarms
             text = "false alarm" if fresh == 1 else f"{fresh:,} false alarms"
             self._note(self._simulation.state.tick, LogKind.FALSE_ALARM, text)
 
@@ -91,8 +93,7 @@ class RunReader:
         cover[recorder.tracked > 0] = Coverage.TRACKED
         cover[recorder.found_at > 0] = Coverage.FOUND
         cover[~recorder.visible] = Coverage.HIDDEN
-        is_known = self._environments[0].optimum is not None
-        level, level_sum = (state.error, state.error_sum) if is_known else (state.best, state.best_sum)
+        level, level_sum = (state.error, state.error_sum) if self.knows_optimum else (state.best, state.best_sum)
         ends_environment = state.tick >= simulation.world.next_tick
         gauges = simulation.gauges.read()
         return TickSample(

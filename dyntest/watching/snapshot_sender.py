@@ -79,7 +79,7 @@ class SnapshotSender:
             samples=samples,
             entries=entries,
             changes=self._changes,
-            knows_optimum=simulation.recorder.environments[0].optimum is not None,
+            knows_optimum=reader.knows_optimum,
             metrics=self._running_metrics(),
             points=simulation.trail().points[:, :2],
             map_values=self._fresh_map_values(),
