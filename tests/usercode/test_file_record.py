@@ -12,8 +12,8 @@ import pytest
 
 import dyntest
 from dyntest.experiment.plan import Experiment
+from dyntest.experiment.runner import LocalRunner
 from dyntest.support import version
-from dyntest.usercode.calls import CAN_FORK
 from dyntest.usercode.file_record import merge
 from dyntest.usercode.optimizer import resolve_all
 
@@ -108,11 +108,11 @@ def test_another_dyntest_of_the_same_number_stops_one(resume, monkeypatch):
         resume("random")
 
 
-def test_a_remote_worker_must_have_this_machines_packages(write, resume):
+def test_a_remote_worker_must_have_this_machines_packages(write, tiny, shared_importer):
     write("own.py", "import deap", BODY.format("x = 1"))
-    files = resume().optimizers["own.py:own"]["files"]
-    assert set(files) >= {"own.py", "package deap"}
-    assert len(files) == 2 or not CAN_FORK  # without a fork, a worker keeps the packages of its earlier optimizers
+    with contextlib.closing(LocalRunner(1)) as runner:  # without a fork, a used worker keeps others' packages
+        files = Experiment(resolve_all(["own.py:own"]), [tiny], 2).carry_out(runner).optimizers["own.py:own"]["files"]
+    assert set(files) == {"own.py", "package deap"}
     merge({}, files, is_remote=True)
     for known in ({}, dict(files)):
         with pytest.raises(dyntest.InputError, match="cluster has another package deap"):
